@@ -1,0 +1,35 @@
+# make run [ARGS='--ephemeral']       build in release mode and serve
+# make build                          build target/release/localoss
+# make test                           lint, test-rust and test-clients
+# make test-clients [SUITES='go java']  the suites under tests/clients, all by default
+
+CARGO := scripts/with-rocksdb cargo
+SUITES ?= $(patsubst tests/clients/%/run,%,$(wildcard tests/clients/*/run))
+
+# scripts/need puts a tool here when the distribution's own is too old.
+export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/localoss/bin:$(PATH)
+export CARGO_TARGET_DIR ?= $(CURDIR)/target
+
+.PHONY: build run test lint test-rust test-clients
+.NOTPARALLEL:
+
+build:
+	$(CARGO) build --locked --release
+
+run: build
+	@exec "$(CARGO_TARGET_DIR)/release/localoss" $(ARGS)
+
+test: lint test-rust test-clients
+
+lint:
+	scripts/need cargo rustfmt clippy
+	cargo fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	scripts/lint
+
+test-rust:
+	$(CARGO) test --locked
+
+test-clients:
+	$(CARGO) build --locked
+	SERVER_BIN="$(CARGO_TARGET_DIR)/debug/localoss" scripts/test-clients $(SUITES)
