@@ -1,0 +1,161 @@
+"""Clients, assertions and the calls that oss2 can sign but has no method for."""
+
+import os
+import time
+from contextlib import contextmanager
+from urllib.parse import quote
+from xml.etree import ElementTree
+
+import alibabacloud_oss_v2 as oss_v2
+import oss2
+import pytest
+import requests
+from oss2.models import (
+    BatchDeleteObjectVersion,
+    BatchDeleteObjectVersionList,
+    BucketVersioningConfig,
+)
+
+ENDPOINT = os.environ["OSS_ENDPOINT"]
+PORT = os.environ["OSS_PORT"]
+REGION = "cn-hangzhou"
+ROOT = ("localoss", "localoss-secret")
+SIGNERS = {"v1": oss2.Auth, "v2": oss2.AuthV2, "v4": oss2.AuthV4}
+HNS = {"x-oss-hns-status": "enabled"}
+
+# Keys that a server gets wrong by trimming, or by decoding once too often or too seldom.
+AWKWARD_KEYS = ["three   spaces", "a<a", "a&lt;a", "äöü", "+.pdf", "中文.txt", "%7B", "a//b?c#d"]
+
+
+def connect(name, endpoint=ENDPOINT, *, auth=None, region=REGION, **options):
+    """An oss2 bucket client; by default the root key under V4, which signs every parameter."""
+    return oss2.Bucket(auth or oss2.AuthV4(*ROOT), endpoint, name, region=region, **options)
+
+
+def connect_v2(endpoint=ENDPOINT, keys=ROOT, **options):
+    credentials = oss_v2.credentials.StaticCredentialsProvider(*keys)
+    config = oss_v2.Config(
+        region=REGION,
+        endpoint=endpoint,
+        credentials_provider=credentials,
+        retry_max_attempts=1,
+        **options,
+    )
+    return oss_v2.Client(config)
+
+
+def as_user(bucket, user):
+    """The same bucket as seen by a user of users.toml."""
+    return connect(bucket.bucket_name, auth=oss2.AuthV4(f"{user}-key", f"{user}-secret"))
+
+
+def anonymously(bucket):
+    return connect(bucket.bucket_name, bucket.endpoint, auth=oss2.AnonymousAuth())
+
+
+@contextmanager
+def refused(status, code):
+    """Expects oss2 to raise that error; the yielded object's `value` is the exception."""
+    with pytest.raises(oss2.exceptions.OssError) as caught:
+        yield caught
+    assert (caught.value.status, caught.value.code) == (status, code)
+
+
+def fetch(url, method="GET", **options):
+    """A request made without any SDK, as the holder of a signed URL makes it."""
+    return requests.request(method, url, timeout=30, **options)
+
+
+def error_of(response):
+    return response.status_code, ElementTree.fromstring(response.content).findtext("Code")
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+def fill(bucket, *names):
+    """Stores each key with its own name as the body."""
+    for name in names:
+        bucket.put_object(name, name)
+
+
+def read(bucket, key, **options):
+    return bucket.get_object(key, **options).read()
+
+
+def keys(bucket, **options):
+    return [entry.key for entry in oss2.ObjectIterator(bucket, **options)]
+
+
+def set_versioning(bucket, status):
+    bucket.put_bucket_versioning(BucketVersioningConfig(status))
+
+
+def at(version):
+    return {"versionId": version}
+
+
+def version_pages(bucket, size=1000):
+    resume = {}
+    for _ in range(100):
+        page = bucket.list_object_versions(max_keys=size, **resume)
+        yield page
+        if not page.is_truncated:
+            return
+        resume = {
+            "key_marker": page.next_key_marker,
+            "versionid_marker": page.next_versionid_marker,
+        }
+    pytest.fail("the version listing does not end")
+
+
+def history(bucket):
+    """The ids of the bucket's versions and of its delete markers, as two lists."""
+    page = bucket.list_object_versions()
+    return [v.versionid for v in page.versions], [m.versionid for m in page.delete_marker]
+
+
+def delete_versions(bucket, *entries):
+    """One batch of (key, version id or None); returns the reply's entries."""
+    batch = BatchDeleteObjectVersionList([BatchDeleteObjectVersion(*entry) for entry in entries])
+    return bucket.delete_object_versions(batch).delete_versions
+
+
+def delete_page(bucket, page):
+    """Permanently deletes all that a page of ListObjectVersions names."""
+    entries = [(entry.key, entry.versionid) for entry in page.versions + page.delete_marker]
+    return delete_versions(bucket, *entries) if entries else []
+
+
+def send(bucket, method, key="", **request):
+    """A request of the test's own making, signed and sent by oss2."""
+    return bucket._do(method, bucket.bucket_name, key, **request)
+
+
+def xml_of(response):
+    return ElementTree.fromstring(response.read())
+
+
+def create_directory(bucket, name):
+    return send(bucket, "POST", name, params={"x-oss-dir": ""})
+
+
+def rename(bucket, source, destination):
+    headers = {"x-oss-rename-source": quote(source, safe="")}
+    return send(bucket, "POST", destination, params={"x-oss-rename": ""}, headers=headers)
+
+
+def delete_directory(bucket, name, *, recursive=False, token=None):
+    """Returns the children of DeleteDirectoryResult as a dictionary."""
+    headers = {"x-oss-delete-recursive": "true"} if recursive else {}
+    if token:
+        headers["x-oss-delete-token"] = token
+    result = xml_of(send(bucket, "POST", name, params={"x-oss-delete": ""}, headers=headers))
+    assert result.tag == "DeleteDirectoryResult"
+    return {child.tag: child.text for child in result}
