@@ -1,0 +1,54 @@
+"""Runs the documentation's programs as written, but for the server's port."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CLIENTS = Path(__file__).resolve().parents[1]
+REPO = CLIENTS.parents[1]
+ADDRESS = "127.0.0.1:9080"
+
+
+def snippets(page):
+    text = (REPO / page).read_text(encoding="utf-8")
+    return re.findall(r"^```(python|js|go|java)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+
+
+def run(language, source, scratch):
+    """Runs one program where its language finds the pinned SDK, and returns its output."""
+    assert ADDRESS in source, "a snippet that names no local server could reach the real service"
+    source = source.replace(ADDRESS, f"127.0.0.1:{os.environ['OSS_PORT']}")
+    file = scratch / f"snippet.{language}"
+    file.write_text(source, encoding="utf-8")
+    command, directory = {
+        "python": ([sys.executable, file], scratch),
+        "js": (["node", "--input-type=module", "--eval", source], CLIENTS / "node"),
+        "go": (["go", "run", file], CLIENTS / "go"),
+        "java": (["java", file], scratch),
+    }[language]
+    result = subprocess.run(command, cwd=directory, capture_output=True, text=True, timeout=180)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+PROGRAMS = snippets("docs/clients.md")
+
+
+def test_the_client_page_has_a_program_in_every_language():
+    assert {language for language, _ in PROGRAMS} == {"python", "js", "go", "java"}
+
+
+@pytest.mark.parametrize(("language", "source"), PROGRAMS, ids=[name for name, _ in PROGRAMS])
+def test_a_client_program_leaves_no_object(language, source, tmp_path):
+    assert run(language, source, tmp_path) == "objects left: 0\n"
+
+
+def test_the_readme_programs_succeed(tmp_path):
+    programs = snippets("README.md")
+    assert programs, "the README has no program"
+    for language, source in programs:
+        run(language, source, tmp_path)
