@@ -1,0 +1,5 @@
+//! The `localoss` binary.
+
+fn main() -> std::process::ExitCode {
+    localoss::run_command_line()
+}

@@ -1,0 +1,174 @@
+//! Receiving a body: hashing it and, if it is large, writing it to a file, before any lock is taken.
+//!
+//! A file is recorded as loose before it is created, and stops being loose in the commit that first refers to it.
+//! So whatever happens to the request or the process, a file without a record is reclaimed.
+
+use std::fs::File;
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use bytes::Bytes;
+use crc_fast::CrcAlgorithm::Crc64Xz;
+use md5::{Digest, Md5};
+use tokio::task::{JoinHandle, spawn_blocking};
+
+use super::record::{Blob, Extent};
+use super::txn::Txn;
+use super::{Durability, Result, Store, schema};
+
+/// Bodies up to this size are kept in RocksDB.
+const INLINE_LIMIT: usize = 64 << 10;
+/// How much is handed to the hashing and writing threads at a time.
+const BATCH: usize = 1 << 20;
+
+/// The CRC of two runs of bytes, one after the other.
+pub fn crc64_concat(first: u64, second: u64, second_len: u64) -> u64 {
+    crc_fast::checksum_combine(Crc64Xz, first, second, second_len)
+}
+
+/// A file that is doomed when this value is dropped, unless a commit has taken it.
+struct LooseFile {
+    store: Arc<Store>,
+    id: u64,
+    file: File,
+    committed: AtomicBool,
+}
+
+impl LooseFile {
+    async fn create(store: &Arc<Store>) -> Result<Arc<Self>> {
+        let id = store.new_id();
+        store.write(|txn| txn.put_blob_key(&schema::loose_file(id), &[]))?;
+        let created = match store.durable().await {
+            Ok(()) => File::create_new(store.blobs.path(id)).map_err(Into::into),
+            Err(error) => Err(error),
+        };
+        let file = created.inspect_err(|_| store.blobs.doomed.lock().push(id))?;
+        Ok(Arc::new(Self { store: Arc::clone(store), id, file, committed: AtomicBool::new(false) }))
+    }
+}
+
+impl Drop for LooseFile {
+    fn drop(&mut self) {
+        if !*self.committed.get_mut() {
+            self.store.blobs.doomed.lock().push(self.id);
+        }
+    }
+}
+
+/// A large body on its way: one batch is hashed and written on other threads while the next arrives.
+struct Spill {
+    file: Arc<LooseFile>,
+    hashing: JoinHandle<Md5>,
+    writing: JoinHandle<std::io::Result<()>>,
+}
+
+/// A body being received.
+pub struct Incoming {
+    store: Arc<Store>,
+    chunks: Vec<Bytes>,
+    buffered: usize,
+    size: u64,
+    crc: crc_fast::Digest,
+    spill: Option<Spill>,
+}
+
+impl Incoming {
+    pub fn new(store: &Arc<Store>) -> Self {
+        let crc = crc_fast::Digest::new(Crc64Xz);
+        Self { store: Arc::clone(store), chunks: Vec::new(), buffered: 0, size: 0, crc, spill: None }
+    }
+
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub async fn push(&mut self, chunk: Bytes) -> Result<()> {
+        self.crc.update(&chunk);
+        self.size += chunk.len() as u64;
+        self.buffered += chunk.len();
+        self.chunks.push(chunk);
+        // Each chunk may hold on to a whole read buffer, so very many small ones are written out early.
+        if self.buffered >= BATCH || (self.chunks.len() >= 256 && self.size > INLINE_LIMIT as u64) {
+            self.spill = Some(self.spill().await?);
+        }
+        Ok(())
+    }
+
+    async fn spill(&mut self) -> Result<Spill> {
+        let (file, mut md5, writing) = match self.spill.take() {
+            Some(Spill { file, hashing, writing }) => (file, hashing.await?, Some(writing)),
+            None => (LooseFile::create(&self.store).await?, Md5::new(), None),
+        };
+        self.buffered = 0;
+        let chunks = std::mem::take(&mut self.chunks);
+        let (to_hash, target) = (chunks.clone(), Arc::clone(&file));
+        let hashing = spawn_blocking(move || {
+            to_hash.iter().for_each(|chunk| md5.update(chunk));
+            md5
+        });
+        if let Some(writing) = writing {
+            writing.await??;
+        }
+        let writing = spawn_blocking(move || chunks.iter().try_for_each(|chunk| (&target.file).write_all(chunk)));
+        Ok(Spill { file, hashing, writing })
+    }
+
+    pub async fn finish(mut self) -> Result<Staged> {
+        let (size, crc64) = (self.size, self.crc.finalize());
+        if size <= INLINE_LIMIT as u64 {
+            let bytes = if self.chunks.len() == 1 { self.chunks.remove(0) } else { self.chunks.concat().into() };
+            return Ok(Staged { size, crc64, md5: Md5::digest(&bytes).into(), body: Body::Inline(bytes) });
+        }
+        let Spill { file, hashing, writing } = self.spill().await?;
+        let md5 = hashing.await?.finalize().into();
+        writing.await??;
+        if self.store.durability == Durability::PowerLoss {
+            let loose = Arc::clone(&file);
+            spawn_blocking(move || loose.file.sync_all().and_then(|()| File::open(&loose.store.blobs.dir)?.sync_all()))
+                .await??;
+        }
+        Ok(Staged { size, crc64, md5, body: Body::File(file) })
+    }
+}
+
+enum Body {
+    Inline(Bytes),
+    File(Arc<LooseFile>),
+}
+
+/// A whole body that no record refers to yet.
+pub struct Staged {
+    pub size: u64,
+    pub md5: [u8; 16],
+    pub crc64: u64,
+    body: Body,
+}
+
+impl Staged {
+    /// Runs a commit that takes this body with [`Self::adopt`], and keeps the body's file only if that succeeds.
+    pub(super) fn commit<T, E>(self, commit: impl FnOnce(&Self) -> Result<T, E>) -> Result<T, E> {
+        let outcome = commit(&self)?;
+        if let Body::File(loose) = &self.body {
+            loose.committed.store(true, Ordering::Release);
+        }
+        Ok(outcome)
+    }
+
+    /// Adds the body to a transaction, and returns the extents that hold the one reference to it.
+    pub(super) fn adopt(&self, txn: &mut Txn<'_>) -> Result<Vec<Extent>> {
+        let blob = match &self.body {
+            Body::Inline(bytes) if bytes.is_empty() => return Ok(Vec::new()),
+            Body::Inline(bytes) => {
+                let id = txn.store.new_id();
+                txn.put_blob_key(&schema::body(id), bytes)?;
+                Blob::Inline(id)
+            }
+            Body::File(loose) => {
+                txn.delete_blob_key(&schema::loose_file(loose.id))?;
+                Blob::File(loose.id)
+            }
+        };
+        Ok(vec![Extent { blob, offset: 0, len: self.size }])
+    }
+}

@@ -1,0 +1,79 @@
+//! Paging and grouping, shared by every listing of keys.
+
+use super::namespace::Walk;
+use super::{Bucket, Result, Store, Summary, schema};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ListQuery<'a> {
+    pub prefix: &'a str,
+    /// Empty for no grouping.
+    pub delimiter: &'a str,
+    /// The listing starts after this key, or after this whole group. It need not exist.
+    pub marker: &'a str,
+    pub limit: usize,
+}
+
+impl ListQuery<'_> {
+    /// The common prefix that stands for `key`, if any.
+    fn group<'k>(&self, key: &'k str) -> Option<&'k str> {
+        let rest = key.strip_prefix(self.prefix).filter(|_| !self.delimiter.is_empty())?;
+        Some(&key[..self.prefix.len() + rest.find(self.delimiter)? + self.delimiter.len()])
+    }
+
+    /// The least key that the listing can show.
+    pub(super) fn start(&self) -> Vec<u8> {
+        let resume = match self.group(self.marker) {
+            Some(group) if group == self.marker => schema::beyond(group),
+            _ if self.marker.is_empty() => Vec::new(),
+            _ => schema::after(self.marker),
+        };
+        resume.max(self.prefix.into())
+    }
+
+    /// Whether entries of the marker's own key can appear, as they do when a page ends between a key's versions.
+    pub(super) fn shows_marker(&self) -> bool {
+        !self.marker.is_empty() && self.marker.starts_with(self.prefix) && self.group(self.marker).is_none()
+    }
+
+    pub(super) fn page<T>(&self, walk: &mut dyn Walk<T>) -> Result<Page<T>> {
+        let mut page = Page { entries: Vec::new(), prefixes: Vec::new(), truncated: false };
+        while let Some((key, entry)) = walk.next()? {
+            if page.entries.len() + page.prefixes.len() == self.limit {
+                page.truncated = self.limit > 0;
+                break;
+            }
+            match self.group(&key) {
+                Some(group) => {
+                    walk.skip(group)?;
+                    page.prefixes.push(group.to_owned());
+                }
+                None => page.entries.push((key, entry)),
+            }
+        }
+        Ok(page)
+    }
+}
+
+#[derive(Debug)]
+pub struct Page<T> {
+    pub entries: Vec<(String, T)>,
+    pub prefixes: Vec<String>,
+    pub truncated: bool,
+}
+
+impl<T> Page<T> {
+    /// Where the next page starts: the last key with its entry, or the last common prefix.
+    pub fn next_marker(&self) -> Option<(&str, Option<&T>)> {
+        let entry = self.entries.last().map(|(key, entry)| (key.as_str(), Some(entry)));
+        let prefix = self.prefixes.last().map(|prefix| (prefix.as_str(), None));
+        entry.into_iter().chain(prefix).max_by_key(|(key, _)| *key).filter(|_| self.truncated)
+    }
+}
+
+impl Store {
+    /// A page of a bucket's current objects and directories.
+    pub fn list(&self, bucket: &Bucket, query: ListQuery<'_>) -> Result<Page<Summary>> {
+        let view = self.engine.snapshot();
+        query.page(&mut *bucket.namespace().walk(&view, bucket, query.prefix, &query.start())?)
+    }
+}

@@ -1,0 +1,183 @@
+//! Stored records and their encoding: one version byte, then the fields in order, in postcard's stable wire format.
+//!
+//! Field order and variant order are part of the data format. Variants may be appended; any other change needs a new
+//! version byte and a decoder for the old one.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use strum::{EnumString, IntoStaticStr};
+
+use super::{Result, StoreError, VersionId};
+use crate::clock::Time;
+
+const ENCODING: u8 = 1;
+
+pub fn encode<T: Serialize>(record: &T) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(160);
+    bytes.push(ENCODING);
+    postcard::to_extend(record, bytes).map_err(|error| StoreError::Damaged(error.to_string()))
+}
+
+/// Decodes a record, or just its leading fields: a [`Summary`] can be read from the bytes of an [`Object`].
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    match bytes {
+        [ENCODING, fields @ ..] => postcard::from_bytes(fields).map_err(|error| StoreError::Damaged(error.to_string())),
+        _ => Err(StoreError::Damaged("a record has an unknown encoding".into())),
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, EnumString, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Acl {
+    /// Objects only: the bucket's ACL decides.
+    #[default]
+    Default,
+    Private,
+    PublicRead,
+    PublicReadWrite,
+}
+
+/// Ordered from warmest to coldest.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumString, IntoStaticStr,
+)]
+pub enum StorageClass {
+    #[default]
+    Standard,
+    #[strum(serialize = "IA")]
+    InfrequentAccess,
+    Archive,
+    ColdArchive,
+    DeepColdArchive,
+}
+
+impl StorageClass {
+    pub fn needs_restore(self) -> bool {
+        self >= Self::Archive
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Kind {
+    Normal,
+    Multipart,
+    Appendable,
+    Symlink,
+    Marker,
+    /// Holds the id under which the directory's children are filed.
+    Directory(u64),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ETag {
+    pub digest: [u8; 16],
+    /// The number of parts, or 0 for an object that was not uploaded in parts.
+    pub parts: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Restore {
+    pub ready: Time,
+    pub expires: Time,
+}
+
+/// What a listing shows of an entry.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    pub kind: Kind,
+    /// Orders the versions of one key: creation time in milliseconds shifted left by 20 bits, plus a counter.
+    pub stamp: u64,
+    pub version: VersionId,
+    pub modified: Time,
+    pub size: u64,
+    pub etag: ETag,
+    pub class: StorageClass,
+    pub restore: Option<Restore>,
+}
+
+impl Summary {
+    pub fn directory(&self) -> Option<u64> {
+        if let Kind::Directory(id) = self.kind { Some(id) } else { None }
+    }
+
+    pub fn created(&self) -> Time {
+        Time(self.stamp >> 20)
+    }
+}
+
+/// What the writer of an object says about it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Attributes {
+    pub acl: Acl,
+    /// Lower-case names and raw values, replayed on reads.
+    pub headers: Vec<(String, Vec<u8>)>,
+    pub tags: Vec<(String, String)>,
+}
+
+impl Attributes {
+    pub fn header(&self, name: &str) -> Option<&[u8]> {
+        self.headers.iter().find(|(stored, _)| stored == name).map(|(_, value)| value.as_slice())
+    }
+
+    pub fn set_header(&mut self, name: &str, value: impl Into<Vec<u8>>) {
+        self.headers.retain(|(stored, _)| stored != name);
+        self.headers.push((name.to_owned(), value.into()));
+    }
+}
+
+/// Where bytes are kept. Blobs never change, and their ids are never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Blob {
+    Inline(u64),
+    File(u64),
+    /// Zeros that take no space.
+    Hole,
+}
+
+/// A run of bytes in a blob. Each stored extent counts as one reference to its blob.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Extent {
+    pub blob: Blob,
+    pub offset: u64,
+    pub len: u64,
+}
+
+/// The extents that cover `range` of the bytes that `extents` hold.
+pub fn slice(extents: &[Extent], range: std::ops::Range<u64>) -> Vec<Extent> {
+    let mut end = 0;
+    let overlap = |extent: &Extent| {
+        let start = end;
+        end += extent.len;
+        let (from, to) = (range.start.max(start), range.end.min(end));
+        (from < to).then(|| Extent { blob: extent.blob, offset: extent.offset + from - start, len: to - from })
+    };
+    extents.iter().filter_map(overlap).collect()
+}
+
+/// One version of an object, a delete marker or a directory.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Object {
+    pub summary: Summary,
+    pub crc64: u64,
+    /// The MD5 of all the data, when it is known.
+    pub md5: Option<[u8; 16]>,
+    pub attributes: Attributes,
+    /// A symlink's target.
+    pub target: Option<String>,
+    /// When an appendable object was closed to appends.
+    pub sealed: Option<Time>,
+    pub(super) extents: Vec<Extent>,
+}
+
+impl Object {
+    /// An empty entry. The store gives it its stamp, version and time when it is written.
+    pub fn new(kind: Kind, class: StorageClass, attributes: Attributes) -> Self {
+        let (version, modified, etag) = (VersionId::Null, Time::default(), ETag::default());
+        let summary = Summary { kind, stamp: 0, version, modified, size: 0, etag, class, restore: None };
+        Self { summary, crc64: 0, md5: None, attributes, target: None, sealed: None, extents: Vec::new() }
+    }
+
+    pub(super) fn bare(kind: Kind) -> Self {
+        Self::new(kind, StorageClass::Standard, Attributes::default())
+    }
+}

@@ -1,0 +1,160 @@
+//! One request's changes, gathered under the write lock and committed as one batch, or dropped on any error.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use rocksdb::WriteBatch;
+use serde::Serialize;
+
+use super::engine::View;
+use super::record::{self, Blob, Extent};
+use super::{Bucket, Result, Store, StoreError, schema};
+use crate::clock::Time;
+
+pub struct Txn<'a> {
+    pub store: &'a Store,
+    pub view: View<'a>,
+    pub now: Time,
+    last_stamp: &'a mut u64,
+    /// Changes to the blob family. Those to the index wait in `view`.
+    batch: WriteBatch,
+    counts: HashMap<u64, u64>,
+    released: Vec<Blob>,
+    buckets: Vec<(String, Option<Arc<Bucket>>)>,
+}
+
+impl Store {
+    pub(super) fn write<T, E: From<StoreError>>(
+        &self,
+        change: impl FnOnce(&mut Txn<'_>) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let mut last_stamp = self.writer.lock();
+        let mut txn = Txn {
+            store: self,
+            view: self.engine.latest(),
+            now: self.clock.now(),
+            last_stamp: &mut last_stamp,
+            batch: WriteBatch::default(),
+            counts: HashMap::new(),
+            released: Vec::new(),
+            buckets: Vec::new(),
+        };
+        let outcome = change(&mut txn)?;
+        txn.commit()?;
+        Ok(outcome)
+    }
+
+    /// Like [`Self::write`], handing `change` the bucket as it is under the lock.
+    pub(super) fn write_in<T, E: From<StoreError>>(
+        &self,
+        bucket: &Bucket,
+        change: impl FnOnce(&mut Txn<'_>, &Bucket) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.write(|txn| change(txn, &*self.refresh(bucket)?))
+    }
+}
+
+impl Txn<'_> {
+    pub fn put<T: Serialize>(&mut self, key: Vec<u8>, record: &T) -> Result<()> {
+        self.view.pending.insert(key, Some(record::encode(record)?));
+        Ok(())
+    }
+
+    pub fn delete(&mut self, key: Vec<u8>) {
+        self.view.pending.insert(key, None);
+    }
+
+    pub fn put_bucket(&mut self, bucket: Bucket) -> Result<Arc<Bucket>> {
+        let bucket = Arc::new(bucket);
+        self.put(schema::bucket(&bucket.name), &*bucket)?;
+        self.buckets.push((bucket.name.clone(), Some(Arc::clone(&bucket))));
+        Ok(bucket)
+    }
+
+    pub fn delete_bucket(&mut self, name: &str) {
+        self.delete(schema::bucket(name));
+        self.buckets.push((name.to_owned(), None));
+    }
+
+    pub fn put_blob_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        self.batch.put_cf(self.store.engine.blob_family()?, key, value);
+        Ok(())
+    }
+
+    pub fn delete_blob_key(&mut self, key: &[u8]) -> Result<()> {
+        self.batch.delete_cf(self.store.engine.blob_family()?, key);
+        Ok(())
+    }
+
+    /// A stamp later than all handed out so far and than `floor`, which matters when the clock has gone back.
+    pub fn stamp(&mut self, floor: u64) -> u64 {
+        *self.last_stamp = (*self.last_stamp).max(self.now.0 << 20) + 1;
+        (*self.last_stamp).max(floor + 1)
+    }
+
+    pub fn references(&self, blob: u64) -> Result<u64> {
+        if let Some(count) = self.counts.get(&blob) {
+            return Ok(*count);
+        }
+        self.store.engine.blob_value(&schema::references(blob))?.map_or(Ok(1), |value| record::decode(&value))
+    }
+
+    pub fn set_references(&mut self, blob: u64, count: u64) {
+        self.counts.insert(blob, count);
+    }
+
+    /// Adds a reference to each extent's blob, for a record that shares them with another.
+    pub fn retain(&mut self, extents: &[Extent]) -> Result<()> {
+        for extent in extents {
+            if let Blob::Inline(id) | Blob::File(id) = extent.blob {
+                self.set_references(id, self.references(id)? + 1);
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops a reference to each extent's blob. The collector does the counting, off the request's path.
+    pub fn release(&mut self, extents: &[Extent]) {
+        extents.iter().for_each(|extent| self.release_blob(extent.blob));
+    }
+
+    pub fn release_blob(&mut self, blob: Blob) {
+        if blob != Blob::Hole {
+            self.released.push(blob);
+        }
+    }
+
+    fn commit(mut self) -> Result<()> {
+        for (blob, count) in std::mem::take(&mut self.counts) {
+            match count {
+                0 | 1 => self.delete_blob_key(&schema::references(blob))?,
+                _ => self.put_blob_key(&schema::references(blob), &record::encode(&count)?)?,
+            }
+        }
+        if !self.released.is_empty() {
+            self.put_blob_key(&schema::release(self.store.new_id()), &record::encode(&self.released)?)?;
+        }
+        for (key, value) in &self.view.pending {
+            match value {
+                Some(value) => self.batch.put(key, value),
+                None => self.batch.delete(key),
+            }
+        }
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        self.store.engine.write(self.batch)?;
+        self.store.commits.fetch_add(1, Ordering::Release);
+        if !self.buckets.is_empty() {
+            let mut buckets = self.store.buckets.write();
+            for (name, bucket) in self.buckets {
+                match bucket {
+                    Some(bucket) => buckets.insert(name, bucket),
+                    None => buckets.remove(&name),
+                };
+            }
+        }
+        Ok(())
+    }
+}
