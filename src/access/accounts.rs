@@ -1,0 +1,98 @@
+//! The account's keys, and whom each stands for.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::Policy;
+
+/// The id of the one account, which owns every bucket.
+pub const ACCOUNT_ID: &str = "1000000000000001";
+
+#[derive(Debug)]
+pub struct User {
+    pub name: String,
+    pub id: String,
+    pub policies: Vec<Policy>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Identity {
+    Anonymous,
+    Root,
+    User(Arc<User>),
+}
+
+impl Identity {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Anonymous => "anonymous",
+            Self::Root => "root",
+            Self::User(user) => &user.name,
+        }
+    }
+
+    pub fn policies(&self) -> &[Policy] {
+        match self {
+            Self::Anonymous | Self::Root => &[],
+            Self::User(user) => &user.policies,
+        }
+    }
+
+    /// Whether a bucket policy's principal, other than `*`, names this caller.
+    pub(super) fn is_principal(&self, principal: &str) -> bool {
+        match self {
+            Self::Anonymous => false,
+            Self::Root => principal == ACCOUNT_ID,
+            Self::User(user) => principal == user.id,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Credential {
+    pub identity: Identity,
+    /// `None` when any signature is accepted.
+    pub secret: Option<Arc<str>>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum CredentialError {
+    UnknownKey,
+    BadToken,
+}
+
+pub struct Accounts {
+    pub root_key: String,
+    pub root_secret: Arc<str>,
+    pub accept_any: bool,
+    users: HashMap<String, Credential>,
+}
+
+impl Accounts {
+    pub fn new(root_key: String, root_secret: String, accept_any: bool) -> Self {
+        Self { root_key, root_secret: root_secret.into(), accept_any, users: HashMap::new() }
+    }
+
+    pub fn add_user(&mut self, key: String, secret: String, user: User) -> Result<(), String> {
+        if key.is_empty() || secret.is_empty() {
+            return Err("access-key and secret-key cannot be empty".into());
+        }
+        if key == self.root_key || self.users.contains_key(&key) {
+            return Err(format!("access-key {key:?} is already in use"));
+        }
+        self.users.insert(key, Credential { identity: Identity::User(Arc::new(user)), secret: Some(secret.into()) });
+        Ok(())
+    }
+
+    pub fn credential(&self, key: &str, token: Option<&str>) -> Result<Credential, CredentialError> {
+        if self.accept_any {
+            return Ok(Credential { identity: Identity::Root, secret: None });
+        }
+        let credential = if key == self.root_key {
+            Credential { identity: Identity::Root, secret: Some(Arc::clone(&self.root_secret)) }
+        } else {
+            self.users.get(key).cloned().ok_or(CredentialError::UnknownKey)?
+        };
+        token.map_or(Ok(credential), |_| Err(CredentialError::BadToken))
+    }
+}

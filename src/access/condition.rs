@@ -1,0 +1,97 @@
+//! The `Condition` block of a policy statement.
+
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::net::IpAddr;
+
+use ipnet::IpNet;
+use serde_json::Value;
+
+use super::policy::texts;
+use super::wildcard;
+use crate::clock::Time;
+
+/// The request's value for a condition key, such as `acs:SourceIp`.
+pub type Context<'a> = dyn Fn(&str) -> Option<String> + 'a;
+
+#[derive(Clone, Copy, Debug)]
+enum Test {
+    Equal,
+    EqualIgnoringCase,
+    Like,
+    Number(&'static [Ordering]),
+    Date(&'static [Ordering]),
+    Address,
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    test: Test,
+    negated: bool,
+    key: String,
+    values: Vec<String>,
+}
+
+fn network(text: &str) -> Option<IpNet> {
+    match text {
+        "*" => Some(IpNet::default()),
+        _ => text.parse().ok().or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from)),
+    }
+}
+
+impl Test {
+    fn parse(operator: &str) -> Option<Self> {
+        let orders = |name: &str| -> Option<&'static [Ordering]> {
+            Some(match name {
+                "Equals" => &[Equal],
+                "LessThan" => &[Less],
+                "LessThanEquals" => &[Less, Equal],
+                "GreaterThan" => &[Greater],
+                "GreaterThanEquals" => &[Greater, Equal],
+                _ => return None,
+            })
+        };
+        match operator {
+            "StringEquals" => Some(Self::Equal),
+            "StringEqualsIgnoreCase" | "Bool" => Some(Self::EqualIgnoringCase),
+            "StringLike" => Some(Self::Like),
+            "IpAddress" => Some(Self::Address),
+            _ => (operator.strip_prefix("Numeric").and_then(orders).map(Self::Number))
+                .or_else(|| operator.strip_prefix("Date").and_then(orders).map(Self::Date)),
+        }
+    }
+
+    /// `None` when either side is not of the test's type.
+    fn run(self, found: &str, wanted: &str) -> Option<bool> {
+        Some(match self {
+            Self::Equal => found == wanted,
+            Self::EqualIgnoringCase => found.eq_ignore_ascii_case(wanted),
+            Self::Like => wildcard(wanted, found),
+            Self::Number(orders) => orders.contains(&found.parse::<f64>().ok()?.partial_cmp(&wanted.parse().ok()?)?),
+            Self::Date(orders) => orders.contains(&Time::parse_iso(found)?.cmp(&Time::parse_iso(wanted)?)),
+            Self::Address => network(wanted)?.contains(&network(found)?),
+        })
+    }
+}
+
+impl Condition {
+    pub(super) fn parse_all(block: &Value) -> Result<Vec<Self>, String> {
+        let mut conditions = Vec::new();
+        for (operator, keys) in block.as_object().ok_or("Condition must be an object")? {
+            let test = Test::parse(&operator.replacen("Not", "", 1));
+            let test = test.ok_or_else(|| format!("the condition operator {operator} is unknown"))?;
+            for (key, values) in keys.as_object().ok_or_else(|| format!("{operator} must be an object"))? {
+                let values = texts(values, key)?;
+                if let Some(bad) = values.iter().find(|value| test.run(value, value).is_none()) {
+                    return Err(format!("{bad:?} is not a value for {operator}"));
+                }
+                conditions.push(Self { test, negated: operator.contains("Not"), key: key.clone(), values });
+            }
+        }
+        Ok(conditions)
+    }
+
+    pub(super) fn holds(&self, context: &Context<'_>) -> bool {
+        let matches = |found: String| self.values.iter().any(|wanted| self.test.run(&found, wanted) == Some(true));
+        context(&self.key).is_some_and(matches) != self.negated
+    }
+}

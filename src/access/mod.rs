@@ -1,0 +1,98 @@
+//! Identities, policies and ACLs: (who, action, resource) -> allow or deny.
+
+mod accounts;
+mod condition;
+mod policy;
+
+pub use accounts::{ACCOUNT_ID, Accounts, Credential, CredentialError, Identity, User};
+pub use condition::Context;
+pub use policy::{Policy, PolicyKind};
+
+use crate::store::Acl;
+use policy::{Effect, Question};
+
+/// What an ACL must grant to admit a call that no policy decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grant {
+    /// No ACL admits the call.
+    None,
+    Read,
+    Write,
+}
+
+/// One action on one resource.
+pub struct Attempt<'a> {
+    /// Without its `oss:` prefix.
+    pub action: &'a str,
+    /// `BUCKET`, `BUCKET/KEY`, or `*` for the service.
+    pub resource: &'a str,
+    pub grant: Grant,
+    /// The object's ACL or else the bucket's, looked up only when it decides.
+    pub acl: &'a dyn Fn() -> Acl,
+    pub bucket_policy: Option<&'a Policy>,
+    pub context: &'a Context<'a>,
+}
+
+/// Decides an attempt. A refusal carries its reason.
+pub fn decide(who: &Identity, attempt: &Attempt<'_>) -> Result<(), String> {
+    let Attempt { action, resource, context, .. } = *attempt;
+    let question = Question { who, action, resource, context };
+    // The owner can always reach the bucket policy, and so cannot be locked out by it.
+    let is_root = matches!(who, Identity::Root);
+    let bucket_policy = attempt.bucket_policy.filter(|_| !(is_root && action.ends_with("BucketPolicy")));
+    let own = who.policies().iter().map(|policy| ("the caller's policy", policy));
+    let mut allowed = is_root;
+    for (source, policy) in own.chain(bucket_policy.map(|policy| ("the bucket policy", policy))) {
+        match policy.evaluate(&question) {
+            Some((Effect::Deny, statement)) => {
+                return Err(format!("{source} denies oss:{action} on {resource}: {statement}"));
+            }
+            Some((Effect::Allow, _)) => allowed = true,
+            None => {}
+        }
+    }
+    let by_acl = || match attempt.grant {
+        Grant::None => false,
+        Grant::Read => matches!((attempt.acl)(), Acl::PublicRead | Acl::PublicReadWrite),
+        Grant::Write => (attempt.acl)() == Acl::PublicReadWrite,
+    };
+    if allowed || by_acl() { Ok(()) } else { Err(format!("no policy or ACL allows oss:{action} on {resource}")) }
+}
+
+/// A match in which `*` stands for any run of characters and `?` for any one.
+pub fn wildcard(pattern: &str, text: &str) -> bool {
+    let (mut pattern, mut text) = (pattern.chars(), text.chars());
+    // Where to try again, with the last `*` taking one more character.
+    let mut retry: Option<(std::str::Chars<'_>, std::str::Chars<'_>)> = None;
+    loop {
+        match pattern.next() {
+            Some('*') => retry = Some((pattern.clone(), text.clone())),
+            wanted => match (wanted, text.next()) {
+                (None, None) => return true,
+                (Some(wanted), Some(found)) if wanted == '?' || wanted == found => {}
+                _ => {
+                    let Some((after_star, rest)) = &mut retry else { return false };
+                    if rest.next().is_none() {
+                        return false;
+                    }
+                    (pattern, text) = (after_star.clone(), rest.clone());
+                }
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::wildcard;
+
+    #[test]
+    fn wildcards_match_runs_and_single_characters() {
+        for (pattern, text) in [("*", ""), ("a/*", "a/b/c"), ("*b*d", "abcbd"), ("a?c", "a中c"), ("a**", "a")] {
+            assert!(wildcard(pattern, text), "{pattern} should match {text}");
+        }
+        for (pattern, text) in [("a/*", "a"), ("a", "ab"), ("*b", "abc"), ("a?", "a"), ("", "a")] {
+            assert!(!wildcard(pattern, text), "{pattern} should not match {text}");
+        }
+    }
+}

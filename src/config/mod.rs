@@ -1,0 +1,140 @@
+//! Settings: a flag beats a variable, which beats the file, which beats the default.
+
+mod buckets;
+mod options;
+
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Deserializer};
+use tracing::level_filters::LevelFilter;
+
+pub use buckets::BucketSpec;
+use options::LogLevel;
+pub use options::{AuthMode, Options};
+
+use crate::access::{Accounts, Policy, PolicyKind, User};
+use crate::store::Durability;
+use crate::wire::text;
+
+pub const DEFAULT_ACCESS_KEY: &str = "localoss";
+pub const DEFAULT_SECRET_KEY: &str = "localoss-secret";
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(pub String);
+
+pub struct Settings {
+    pub listen: SocketAddr,
+    /// `None` for a temporary one.
+    pub data_dir: Option<PathBuf>,
+    pub accounts: Accounts,
+    pub region: Option<String>,
+    pub domains: Vec<String>,
+    pub delete_page_size: usize,
+    pub durability: Durability,
+    pub buckets: Vec<BucketSpec>,
+    pub max_buckets: usize,
+    pub idle_timeout: Duration,
+    pub log: LevelFilter,
+}
+
+impl Settings {
+    pub fn resolve(given: Options) -> Result<Self, ConfigError> {
+        let file = given.config.as_deref().map(read_options).transpose()?.unwrap_or_default();
+        // Paths in the file are relative to the file.
+        let base = given.config.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let path = |given: Option<PathBuf>, file: Option<PathBuf>| given.or(file.map(|path| base.join(path)));
+
+        let mut accounts = Accounts::new(
+            not_empty("access-key", given.access_key.or(file.access_key))?.unwrap_or(DEFAULT_ACCESS_KEY.into()),
+            not_empty("secret-key", given.secret_key.or(file.secret_key))?.unwrap_or(DEFAULT_SECRET_KEY.into()),
+            given.auth.or(file.auth) == Some(AuthMode::AcceptAny),
+        );
+        for entry in file.users {
+            let about = |why: String| ConfigError(format!("user {:?}: {why}", entry.name));
+            let policies = read_policies(base, entry.policy.as_deref(), &entry.policy_files).map_err(about)?;
+            let user = User { id: entry.id.unwrap_or(entry.name.clone()), name: entry.name.clone(), policies };
+            accounts.add_user(entry.access_key, entry.secret_key, user).map_err(about)?;
+        }
+        // A directory given by flag or variable beats `ephemeral` in the file.
+        let ephemeral = given.ephemeral.or(file.ephemeral.filter(|_| given.data_dir.is_none())) == Some(true);
+        let region = not_empty("region", given.region.or(file.region))?;
+        Ok(Self {
+            listen: given.listen.or(file.listen).unwrap_or((Ipv4Addr::LOCALHOST, 9080).into()),
+            data_dir: (!ephemeral).then(|| path(given.data_dir, file.data_dir).unwrap_or("localoss-data".into())),
+            accounts,
+            region: region.map(|name| name.strip_prefix("oss-").unwrap_or(&name).to_owned()),
+            domains: either(given.domain, file.domain).iter().map(|name| name.to_ascii_lowercase()).collect(),
+            delete_page_size: given.delete_page_size.or(file.delete_page_size).map_or(100, usize::from),
+            durability: match given.fsync.or(file.fsync) {
+                Some(true) => Durability::PowerLoss,
+                _ => Durability::ProcessKill,
+            },
+            buckets: either(given.bucket, file.bucket),
+            max_buckets: given.max_buckets.or(file.max_buckets).unwrap_or(usize::MAX),
+            idle_timeout: Duration::from_secs(given.idle_timeout.or(file.idle_timeout).map_or(60, u32::from).into()),
+            log: match given.log.or(file.log).unwrap_or(LogLevel::Info) {
+                LogLevel::Off => LevelFilter::OFF,
+                LogLevel::Error => LevelFilter::ERROR,
+                LogLevel::Warn => LevelFilter::WARN,
+                LogLevel::Info => LevelFilter::INFO,
+            },
+        })
+    }
+
+    /// Whether a request may name this region.
+    pub fn serves_region(&self, region: &str) -> bool {
+        self.region.as_ref().is_none_or(|served| served == region)
+    }
+
+    /// The region that replies name.
+    pub fn reported_region(&self) -> &str {
+        self.region.as_deref().unwrap_or("cn-hangzhou")
+    }
+}
+
+fn either<T>(given: Vec<T>, file: Vec<T>) -> Vec<T> {
+    if given.is_empty() { file } else { given }
+}
+
+fn not_empty(name: &str, value: Option<String>) -> Result<Option<String>, ConfigError> {
+    if value.as_deref() == Some("") { Err(ConfigError(format!("{name} cannot be empty"))) } else { Ok(value) }
+}
+
+/// A text file, however an editor saved it.
+pub fn read_text(path: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
+    Ok(text::decode(&bytes).map_err(|why| format!("{}: {why}", path.display()))?.into_owned())
+}
+
+fn read_options(path: &Path) -> Result<Options, ConfigError> {
+    let text = read_text(path).map_err(ConfigError)?;
+    toml::from_str(&text).map_err(|error| {
+        // The parser's own report quotes the line, which may hold a secret; name its number and key instead.
+        let start = error.span().map_or(0, |span| span.start);
+        let number = text.bytes().take(start).filter(|&byte| byte == b'\n').count();
+        let key = text.lines().nth(number).and_then(|line| line.split_once('='));
+        let key = key.map_or(String::new(), |(key, _)| format!(" ({})", key.trim()));
+        ConfigError(format!("{}, line {}{key}: {}", path.display(), number + 1, error.message()))
+    })
+}
+
+fn read_policies(base: &Path, inline: Option<&str>, files: &[PathBuf]) -> Result<Vec<Policy>, String> {
+    let parse = |text: &str, source: &str| {
+        Policy::parse(text.as_bytes(), PolicyKind::Identity).map_err(|why| format!("{source}: {why}"))
+    };
+    let files = files.iter().map(|file| parse(&read_text(&base.join(file))?, &file.to_string_lossy()));
+    inline.map(|text| parse(text, "policy")).into_iter().chain(files).collect()
+}
+
+/// `IP:PORT` or `HOST:PORT`, preferring IPv4 as most clients do.
+fn parse_address(text: &str) -> Result<SocketAddr, String> {
+    let addresses = text.to_socket_addrs().map_err(|error| format!("expected HOST:PORT ({error})"))?;
+    addresses.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| "the host has no address".into())
+}
+
+fn deserialize_address<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<SocketAddr>, D::Error> {
+    parse_address(&String::deserialize(deserializer)?).map(Some).map_err(serde::de::Error::custom)
+}

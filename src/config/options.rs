@@ -1,0 +1,116 @@
+//! Every setting as it is given: by flag, by variable or in the TOML file.
+
+use std::net::SocketAddr;
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+use clap::{Arg, Args, ValueEnum};
+use serde::Deserialize;
+
+use super::BucketSpec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum AuthMode {
+    Verify,
+    AcceptAny,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum LogLevel {
+    Off,
+    Error,
+    Warn,
+    Info,
+}
+
+/// A flag that is on when bare, and can be turned off with `=false` to override a variable or the file.
+trait Switch {
+    fn switch(self, on: bool) -> Self;
+}
+
+impl Switch for Arg {
+    fn switch(self, on: bool) -> Self {
+        let bare = if on { "true" } else { "false" };
+        let arg = self.num_args(0..=1).require_equals(true).default_missing_value(bare).value_name("BOOL");
+        arg.value_parser(BoolishValueParser::new()).hide_possible_values(true)
+    }
+}
+
+#[derive(Debug, Default, Args, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Options {
+    /// Address to serve on; port 0 picks a free one [default: 127.0.0.1:9080]
+    #[arg(long, env = "LOCALOSS_LISTEN", value_name = "ADDR", value_parser = super::parse_address)]
+    #[serde(deserialize_with = "super::deserialize_address")]
+    pub listen: Option<SocketAddr>,
+    /// Where data is kept; made if missing [default: ./localoss-data]
+    #[arg(long, env = "LOCALOSS_DATA_DIR", value_name = "DIR")]
+    #[serde(alias = "data_dir")]
+    pub data_dir: Option<PathBuf>,
+    /// Use a temporary data directory, removed at exit
+    #[arg(long, env = "LOCALOSS_EPHEMERAL", switch = true)]
+    pub ephemeral: Option<bool>,
+    /// TOML file with settings, users and bucket set-up
+    #[arg(long, env = "LOCALOSS_CONFIG", value_name = "FILE")]
+    #[serde(skip)]
+    pub config: Option<PathBuf>,
+    /// The root key's id [default: localoss]
+    #[arg(long, env = "LOCALOSS_ACCESS_KEY", value_name = "ID")]
+    #[serde(alias = "access_key")]
+    pub access_key: Option<String>,
+    /// The root key's secret [default: localoss-secret]
+    #[arg(long, env = "LOCALOSS_SECRET_KEY", value_name = "SECRET", hide_env_values = true)]
+    #[serde(alias = "secret_key")]
+    pub secret_key: Option<String>,
+    /// `accept-any` treats every signed request as root [default: verify]
+    #[arg(long, env = "LOCALOSS_AUTH", value_name = "MODE")]
+    pub auth: Option<AuthMode>,
+    /// Enforce this region in V4 signatures [default: accept any, report cn-hangzhou]
+    #[arg(long, env = "LOCALOSS_REGION", value_name = "NAME")]
+    pub region: Option<String>,
+    /// Read BUCKET.NAME hosts as virtual hosts (repeats)
+    #[arg(long, env = "LOCALOSS_DOMAIN", value_name = "NAME", value_delimiter = ',')]
+    pub domain: Vec<String>,
+    /// Entries that one recursive DeleteDirectory call removes [default: 100]
+    #[arg(long, env = "LOCALOSS_DELETE_PAGE_SIZE", value_name = "N")]
+    #[serde(alias = "delete_page_size")]
+    pub delete_page_size: Option<NonZeroUsize>,
+    /// Acknowledge only what would survive power loss
+    #[arg(long, env = "LOCALOSS_FSYNC", switch = true)]
+    pub fsync: Option<bool>,
+    /// Make NAME[:hns|:versioned|:public-read] at start if it is missing (repeats)
+    #[arg(long, env = "LOCALOSS_BUCKET", value_name = "SPEC", value_delimiter = ',')]
+    pub bucket: Vec<BucketSpec>,
+    /// Refuse more buckets than this; real OSS allows 100 [default: no limit]
+    #[arg(long, env = "LOCALOSS_MAX_BUCKETS", value_name = "N")]
+    #[serde(alias = "max_buckets")]
+    pub max_buckets: Option<usize>,
+    /// Seconds that a connection may stay silent [default: 60]
+    #[arg(long, env = "LOCALOSS_IDLE_TIMEOUT", value_name = "SECONDS")]
+    #[serde(alias = "idle_timeout")]
+    pub idle_timeout: Option<NonZeroU32>,
+    /// What goes to stderr; `info` has a line per request [default: info]
+    #[arg(long, env = "LOCALOSS_LOG", value_name = "LEVEL")]
+    pub log: Option<LogLevel>,
+
+    #[arg(skip)]
+    pub users: Vec<UserEntry>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct UserEntry {
+    pub name: String,
+    /// The id by which bucket policies name the user; the name if not given.
+    pub id: Option<String>,
+    #[serde(alias = "access_key")]
+    pub access_key: String,
+    #[serde(alias = "secret_key")]
+    pub secret_key: String,
+    pub policy: Option<String>,
+    #[serde(default, alias = "policy_files")]
+    pub policy_files: Vec<PathBuf>,
+}

@@ -1,0 +1,93 @@
+//! Which bucket and key a request names. Paths are decoded exactly once and never normalised.
+
+use super::error::{Code, Result};
+use crate::wire::url;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Address {
+    /// Empty for the service.
+    pub bucket: String,
+    /// Empty for the bucket itself.
+    pub key: String,
+    /// Whether the bucket is named by the host.
+    pub virtual_host: bool,
+}
+
+impl Address {
+    pub fn parse(host: &str, path: &str, domains: &[String]) -> Result<Self> {
+        let path = path.strip_prefix('/').unwrap_or(path);
+        let (bucket, key, virtual_host) = match bucket_of_host(host, domains) {
+            Some(bucket) => (bucket.to_ascii_lowercase(), path, true),
+            None => {
+                let (bucket, key) = path.split_once('/').unwrap_or((path, ""));
+                if bucket.is_empty() && !path.is_empty() {
+                    return Err(Code::InvalidBucketName.because("The path starts with an empty bucket name."));
+                }
+                (url::decode(bucket).unwrap_or_else(|| bucket.to_owned()), key, false)
+            }
+        };
+        let key = url::decode_form(key)
+            .ok_or_else(|| Code::InvalidObjectName.because("An object name must be UTF-8.").ec("0016-00000002"))?;
+        Ok(Self { bucket, key, virtual_host })
+    }
+
+    /// The other reading of a request that has its bucket in both the host and the path, as ali-oss sends with
+    /// `sldEnable` and an IP address. Only the signature tells the two apart.
+    pub fn without_repeated_bucket(&self) -> Option<Self> {
+        let rest = self.key.strip_prefix(&self.bucket).filter(|_| self.virtual_host)?;
+        let key = if rest.is_empty() { rest } else { rest.strip_prefix('/')? };
+        Some(Self { bucket: self.bucket.clone(), key: key.to_owned(), virtual_host: false })
+    }
+
+    /// `/`, `/BUCKET/` or `/BUCKET/KEY`: what signatures cover, whichever style carried the request.
+    pub fn resource(&self) -> String {
+        if self.bucket.is_empty() { "/".into() } else { ["/", &self.bucket, "/", &self.key].concat() }
+    }
+}
+
+/// The first label of `BUCKET.localhost`, `BUCKET.oss-*.aliyuncs.com` or `BUCKET.DOMAIN`.
+pub fn bucket_of_host<'a>(host: &'a str, domains: &[String]) -> Option<&'a str> {
+    let name = host.split(':').next().unwrap_or_default().trim_end_matches('.');
+    let is_domain = |name: &str| domains.iter().any(|domain| domain.eq_ignore_ascii_case(name));
+    let (bucket, suffix) = name.split_once('.').filter(|_| !is_domain(name))?;
+    let is_service = suffix.ends_with(".aliyuncs.com") && (suffix.starts_with("oss") || suffix.starts_with("s3.oss"));
+    let known = is_service || suffix.eq_ignore_ascii_case("localhost") || is_domain(suffix);
+    // `s3.oss-REGION.aliyuncs.com` is an endpoint, and ali-oss leaves the label empty when it names no bucket.
+    (known && !matches!(bucket, "" | "s3")).then_some(bucket)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(host: &str, path: &str) -> (String, String) {
+        let address = Address::parse(host, path, &["oss.test".into()]).unwrap();
+        (address.bucket, address.key)
+    }
+
+    #[test]
+    fn the_bucket_comes_from_a_known_host_or_else_from_the_path() {
+        for (host, path, bucket, key) in [
+            ("127.0.0.1:9080", "/", "", ""),
+            ("[::1]:9080", "/bkt", "bkt", ""),
+            ("localhost", "/bkt/", "bkt", ""),
+            ("oss.test:80", "/bkt/a", "bkt", "a"),
+            ("bkt.localhost:9080", "/a/b", "bkt", "a/b"),
+            ("bkt.oss.test", "/a", "bkt", "a"),
+            ("bkt.oss-cn-hangzhou.aliyuncs.com", "/", "bkt", ""),
+            ("oss-cn-hangzhou.aliyuncs.com", "/bkt/a", "bkt", "a"),
+            (".oss-cn-hangzhou.aliyuncs.com", "/", "", ""),
+        ] {
+            assert_eq!(parse(host, path), (bucket.into(), key.into()), "{host}{path}");
+        }
+    }
+
+    #[test]
+    fn a_key_is_decoded_once_and_never_normalised() {
+        for (path, key) in
+            [("a%2Fb", "a/b"), ("%257B", "%7B"), ("a//../b/", "a//../b/"), ("a+%2B", "a +"), ("/x", "/x")]
+        {
+            assert_eq!(parse("localhost", &format!("/bkt/{path}")).1, key);
+        }
+    }
+}

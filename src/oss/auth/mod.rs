@@ -1,0 +1,228 @@
+//! Signature middleware: finds who a request claims to be from, and verifies that in constant time.
+
+mod v1;
+mod v2;
+mod v4;
+
+use http::{HeaderMap, HeaderName};
+
+use super::address::Address;
+use super::call::Call;
+use super::error::{Code, Error, Result};
+use crate::access::{Credential, CredentialError, Identity};
+use crate::clock::Time;
+use crate::wire::crypto;
+
+const MAX_SKEW_SECONDS: u64 = 900;
+
+#[derive(Clone, Debug)]
+pub struct Caller {
+    pub identity: Identity,
+    pub key_id: String,
+}
+
+impl Caller {
+    pub const ANONYMOUS: Self = Self { identity: Identity::Anonymous, key_id: String::new() };
+}
+
+/// What a request says about its signature.
+pub struct Claim<'a> {
+    pub key_id: &'a str,
+    pub signature: &'a str,
+    pub token: Option<&'a str>,
+}
+
+/// One way in which a client may have signed a request.
+pub struct Signed {
+    pub text: Vec<u8>,
+    pub signature: String,
+    /// What the text holds the digest of, in V4.
+    pub canonical: Option<Vec<u8>>,
+}
+
+pub fn authenticate(call: &Call, address: &Address) -> Result<Caller> {
+    let version = call.query.get("x-oss-signature-version");
+    let v1_url = ["OSSAccessKeyId", "Signature"].iter().any(|name| call.query.has(name));
+    let malformed = |value| Error::argument("Authorization", value, "The Authorization header is not valid.");
+    match call.header("authorization").filter(|value| !value.is_empty()) {
+        Some(_) if v1_url || version.is_some() => {
+            Err(Code::InvalidArgument.because("A request cannot be signed in both its header and its URL."))
+        }
+        Some(value) => match value.split_once(' ') {
+            Some(("OSS", fields)) => v1::header(call, address, fields),
+            Some(("OSS2", fields)) => v2::header(call, address, fields),
+            Some((v4::ALGORITHM, fields)) => v4::header(call, address, fields),
+            _ => None,
+        }
+        // Only the scheme is echoed: the rest may be a password meant for someone else.
+        .unwrap_or_else(|| Err(malformed(value.split(' ').next().unwrap_or_default()))),
+        None => match version {
+            Some("OSS2") => v2::url(call, address),
+            Some(v4::ALGORITHM) => v4::url(call, address),
+            Some(other) => Err(Error::argument("x-oss-signature-version", other, "The signature version is unknown.")),
+            None if v1_url => v1::url(call, address),
+            None => Ok(Caller::ANONYMOUS),
+        },
+    }
+}
+
+impl Claim<'_> {
+    /// Accepts the claim if `sign`, given the secret, makes its signature for any of `variants`. A refusal shows the
+    /// text of the first.
+    pub fn verify<V: Copy>(&self, call: &Call, variants: &[V], sign: impl Fn(&str, V) -> Signed) -> Result<Caller> {
+        let Credential { identity, secret } = self.credential(call)?;
+        let mut first = None;
+        if let Some(secret) = secret {
+            for &variant in variants {
+                let signed = sign(&secret, variant);
+                if crypto::same(&signed.signature, self.signature) {
+                    first = None;
+                    break;
+                }
+                first.get_or_insert(signed);
+            }
+        }
+        match first {
+            None => Ok(Caller { identity, key_id: self.key_id.to_owned() }),
+            Some(signed) => Err(self.mismatch(&signed)),
+        }
+    }
+
+    fn credential(&self, call: &Call) -> Result<Credential> {
+        call.app.settings.accounts.credential(self.key_id, self.token).map_err(|error| match error {
+            CredentialError::UnknownKey => Code::InvalidAccessKeyId
+                .because("No access key has this id.")
+                .detail("OSSAccessKeyId", self.key_id)
+                .ec("0002-00000902"),
+            CredentialError::BadToken => Code::InvalidSecurityToken.because("The security token is not valid."),
+        })
+    }
+
+    fn mismatch(&self, signed: &Signed) -> Error {
+        let text = String::from_utf8_lossy(&signed.text);
+        let bytes: Vec<_> = signed.text.iter().map(|byte| format!("{byte:02X}")).collect();
+        let mut reason = format!("string to sign: {text}");
+        let mut error = Code::SignatureDoesNotMatch
+            .because(
+                "The signature does not match the one that the server computed. Check the secret and StringToSign.",
+            )
+            .detail("OSSAccessKeyId", self.key_id)
+            .detail("SignatureProvided", self.signature)
+            .detail("StringToSign", text)
+            .detail("StringToSignBytes", bytes.join(" "));
+        error = match signed.canonical.as_deref().map(String::from_utf8_lossy) {
+            Some(canonical) => {
+                reason = format!("{reason}\ncanonical request: {canonical}");
+                error.detail("CanonicalRequest", canonical).ec("0002-00000201")
+            }
+            None => error.ec("0002-00000040"),
+        };
+        for token in self.token.iter().filter(|token| !token.is_empty()) {
+            reason = reason.replace(token, "[token]").replace(&*crate::wire::url::encode(token), "[token]");
+        }
+        error.reason(reason)
+    }
+}
+
+/// The security token of a request that is signed in its header.
+fn header_token(call: &Call) -> Option<&str> {
+    call.header("x-oss-security-token").or(call.header("security-token")).filter(|token| !token.is_empty())
+}
+
+/// The security token of a signed URL.
+fn url_token(call: &Call) -> Option<&str> {
+    call.parameter("security-token").or(call.parameter("x-oss-security-token")).or(header_token(call))
+}
+
+/// The date line of V1 and V2, checked against the real clock.
+fn header_date(call: &Call) -> Result<&str> {
+    let date = call.header("x-oss-date").or(call.header("date")).unwrap_or_default();
+    check_skew(Time::parse_http(date))?;
+    Ok(date)
+}
+
+pub fn check_skew(sent: Option<Time>) -> Result<()> {
+    let sent = sent.ok_or_else(|| Code::AccessDenied.because("A signed request needs a valid Date or x-oss-date."))?;
+    let now = Time::real();
+    if sent.seconds().abs_diff(now.seconds()) <= MAX_SKEW_SECONDS {
+        return Ok(());
+    }
+    Err(Code::RequestTimeTooSkewed
+        .because("The difference between the request time and the current time is too large.")
+        .detail("MaxAllowedSkewMilliseconds", (MAX_SKEW_SECONDS * 1000).to_string())
+        .detail("RequestTime", sent.iso())
+        .detail("ServerTime", now.iso())
+        .ec("0002-00000504"))
+}
+
+pub fn check_expiry(expires: Time) -> Result<()> {
+    let now = Time::real();
+    if now.seconds() <= expires.seconds() {
+        return Ok(());
+    }
+    Err(Code::AccessDenied
+        .because("Request has expired.")
+        .detail("Expires", expires.iso())
+        .detail("ServerTime", now.iso()))
+}
+
+/// A parameter that a signed URL cannot do without.
+fn url_field<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
+    call.query.get(name).ok_or_else(|| Code::AccessDenied.because(format!("A signed URL needs the parameter {name}.")))
+}
+
+/// The date line of a V1 or V2 URL: its expiry, which must lie ahead.
+fn url_date<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
+    let text = url_field(call, name)?;
+    let invalid = |_| Code::AccessDenied.because(format!("{name} must be a Unix time.")).ec("0002-00000070");
+    check_expiry(Time::from_seconds(text.parse().map_err(invalid)?))?;
+    Ok(text)
+}
+
+/// The value called `name` in a list such as `a=1, b=2`.
+pub fn field<'a>(fields: &'a str, name: &str, separator: char) -> Option<&'a str> {
+    fields.split(',').find_map(|field| field.trim().strip_prefix(name)?.strip_prefix(separator))
+}
+
+/// The names in a list such as `host;range`, in lower case and sorted.
+fn additional_names(list: Option<&str>) -> Vec<String> {
+    let names = list.unwrap_or_default().split(';').filter(|name| !name.is_empty());
+    let mut names: Vec<_> = names.map(str::to_ascii_lowercase).collect();
+    names.sort_unstable();
+    names
+}
+
+/// Writes `name:value` and a line feed for every `x-oss-` header and every other one that `also` picks, sorted.
+fn write_headers(text: &mut Vec<u8>, headers: &HeaderMap, also: impl Fn(&str) -> bool) {
+    let mut names: Vec<_> = headers.keys().map(HeaderName::as_str).collect();
+    names.retain(|name| name.starts_with("x-oss-") || also(name));
+    names.sort_unstable();
+    for name in names {
+        text.extend_from_slice(name.as_bytes());
+        for (at, value) in headers.get_all(name).iter().enumerate() {
+            text.push(if at == 0 { b':' } else { b',' });
+            text.extend_from_slice(value.as_bytes().trim_ascii());
+        }
+        text.push(b'\n');
+    }
+}
+
+/// The four lines with which the signed text of V1 and V2 begins.
+fn opening_lines(call: &Call, date: &str) -> Vec<u8> {
+    let header = |name| call.headers.get(name).map_or(&b""[..], |value| value.as_bytes());
+    let mut text = Vec::with_capacity(256);
+    for line in [call.method.as_str().as_bytes(), header("content-md5"), header("content-type"), date.as_bytes()] {
+        text.extend_from_slice(line);
+        text.push(b'\n');
+    }
+    text
+}
+
+/// `a&b=1`: a parameter without a value is its bare name.
+fn join_parameters<T: AsRef<str>>(parameters: &[(T, T)]) -> String {
+    let write = |(name, value): &(T, T)| match value.as_ref() {
+        "" => name.as_ref().to_owned(),
+        value => format!("{}={value}", name.as_ref()),
+    };
+    parameters.iter().map(write).collect::<Vec<_>>().join("&")
+}

@@ -1,0 +1,111 @@
+//! Signature version 4: a canonical request, signed with a key derived from the day and the region.
+
+use super::{Address, Call, Caller, Claim, Code, Error, Result, Signed, field};
+use crate::clock::{DAY, Time};
+use crate::wire::sigv4::{self, Scope};
+use crate::wire::url;
+
+pub const ALGORITHM: &str = "OSS4-HMAC-SHA256";
+const UNSIGNED: &str = "UNSIGNED-PAYLOAD";
+
+/// How a client writes the canonical query.
+#[derive(Clone, Copy)]
+enum QueryStyle {
+    Standard,
+    /// ali-oss sorts by locale, and keeps the `=` of an ordinary parameter that is empty.
+    Node,
+}
+
+/// Splits `ID/DAY/REGION/oss/aliyun_v4_request`.
+pub fn parse_credential(credential: &str) -> Option<Scope<'_>> {
+    Scope::parse(credential).filter(|scope| scope.service == "oss" && scope.terminator == "aliyun_v4_request")
+}
+
+pub fn sign(secret: &str, scope: &Scope<'_>, text: &[u8]) -> String {
+    sigv4::sign("aliyun_v4", secret, scope, text)
+}
+
+/// `None` if the header cannot be parsed.
+pub fn header(call: &Call, address: &Address, fields: &str) -> Option<Result<Caller>> {
+    let (credential, signature) = (field(fields, "Credential", '=')?, field(fields, "Signature", '=')?);
+    let check = || {
+        let invalid = |message| Error::argument("Authorization", credential, message);
+        let scope =
+            parse_credential(credential).ok_or_else(|| invalid("Invalid credential in Authorization header."))?;
+        if !call.app.settings.serves_region(scope.region) {
+            return Err(invalid("Invalid signing region in Authorization header.").ec("0002-00000226"));
+        }
+        let sent = match call.header("x-oss-date") {
+            Some(date) => Time::parse_compact(date),
+            None => call.header("date").and_then(Time::parse_http),
+        };
+        super::check_skew(sent)?;
+        if call.header("x-oss-content-sha256") != Some(UNSIGNED) {
+            let value = call.header("x-oss-content-sha256").unwrap_or_default();
+            return Err(Error::argument(
+                "x-oss-content-sha256",
+                value,
+                "x-oss-content-sha256 must be UNSIGNED-PAYLOAD.",
+            ));
+        }
+        let claim = Claim { key_id: scope.key_id, signature, token: super::header_token(call) };
+        verify(call, address, &claim, &scope, sent.unwrap_or_default(), field(fields, "AdditionalHeaders", '='))
+    };
+    Some(check())
+}
+
+pub fn url(call: &Call, address: &Address) -> Result<Caller> {
+    let credential = super::url_field(call, "x-oss-credential")?;
+    let invalid = |message| Error::argument("x-oss-credential", credential, message);
+    let scope = parse_credential(credential).ok_or_else(|| invalid("The credential is invalid."))?;
+    if !call.app.settings.serves_region(scope.region) {
+        return Err(invalid("The signing region in credential is invalid."));
+    }
+    let sent = Time::parse_compact(super::url_field(call, "x-oss-date")?)
+        .ok_or_else(|| Code::AccessDenied.because("x-oss-date must have the form 20240305T070809Z."))?;
+    let lifetime = call.number("x-oss-expires", 1..=7 * DAY).map_err(|error| error.ec("0002-00000232"))?;
+    super::check_expiry(sent.plus(lifetime.ok_or_else(|| Error::missing("x-oss-expires").ec("0002-00000215"))?))?;
+    super::check_skew(Some(sent.max(Time::real())))?;
+    let signature = super::url_field(call, "x-oss-signature")?;
+    let claim = Claim { key_id: scope.key_id, signature, token: super::url_token(call) };
+    verify(call, address, &claim, &scope, sent, call.query.get("x-oss-additional-headers"))
+}
+
+fn verify(
+    call: &Call,
+    address: &Address,
+    claim: &Claim<'_>,
+    scope: &Scope<'_>,
+    sent: Time,
+    additional: Option<&str>,
+) -> Result<Caller> {
+    let timestamp = sent.compact();
+    if !scope.is_for(&timestamp) {
+        return Err(Code::InvalidArgument.because("The day in the credential is not the day of x-oss-date."));
+    }
+    let additional = super::additional_names(additional);
+    claim.verify(call, &[QueryStyle::Standard, QueryStyle::Node], |secret, style| {
+        let resource = address.resource();
+        let opening = [call.method.as_str(), &url::encode_path(&resource), &canonical_query(call, style), ""];
+        let mut canonical = opening.join("\n").into_bytes();
+        super::write_headers(&mut canonical, &call.headers, |name| {
+            matches!(name, "content-type" | "content-md5") || additional.iter().any(|listed| listed == name)
+        });
+        canonical.extend_from_slice(["", &additional.join(";"), UNSIGNED].join("\n").as_bytes());
+        let text = sigv4::string_to_sign(ALGORITHM, &timestamp, scope, &canonical);
+        Signed { signature: sign(secret, scope, &text), text, canonical: Some(canonical) }
+    })
+}
+
+fn canonical_query(call: &Call, style: QueryStyle) -> String {
+    let mut parameters = call.query.canonical("x-oss-signature");
+    if let QueryStyle::Node = style {
+        parameters.sort_by_key(|(name, _)| name.to_ascii_lowercase());
+        for (name, value) in &mut parameters {
+            if value.is_empty() && crate::oss::route::is_plain(name) {
+                name.to_mut().push('=');
+            }
+        }
+    }
+    super::join_parameters(&parameters)
+}

@@ -1,0 +1,144 @@
+//! One request, as handlers see it.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use http::{HeaderMap, Method};
+
+use super::address::Address;
+use super::auth::Caller;
+use super::error::{Code, Error, Result};
+use super::route::Operation;
+use crate::app::{App, Peer};
+use crate::store::{Bucket, ETag, ObjectKey, Store, StoreError, VersionId};
+use crate::wire::url::Query;
+use crate::wire::xml_out::Xml;
+use crate::wire::{crypto, header_text};
+
+pub struct Call {
+    pub app: Arc<App>,
+    pub peer: Peer,
+    pub id: String,
+    pub method: Method,
+    pub host: String,
+    pub headers: HeaderMap,
+    pub query: Query,
+    pub address: Address,
+    /// The fields from here on are filled in as the request passes each stage.
+    pub operation: Option<&'static Operation>,
+    pub caller: Caller,
+    pub bucket: Option<Arc<Bucket>>,
+    pub key: Option<ObjectKey>,
+}
+
+impl Call {
+    pub fn store(&self) -> &Arc<Store> {
+        &self.app.store
+    }
+
+    pub fn bucket(&self) -> Result<&Bucket> {
+        Ok(self.bucket.as_deref().ok_or(StoreError::NoSuchBucket)?)
+    }
+
+    pub fn key(&self) -> Result<&ObjectKey> {
+        self.key.as_ref().ok_or_else(|| Code::InvalidObjectName.because("The request names no object."))
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        header_text(&self.headers, name)
+    }
+
+    /// A header that holds one of an enumeration's names.
+    pub fn choice<T: FromStr>(&self, name: &str) -> Result<Option<T>> {
+        self.header(name).map(|value| parse_choice(name, value)).transpose()
+    }
+
+    /// A header that is `true` or `false`, in any case; absent means false.
+    pub fn switch(&self, name: &str) -> Result<bool> {
+        self.header(name).map_or(Ok(false), |value| parse_choice(name, &value.to_ascii_lowercase()))
+    }
+
+    /// A parameter's value; an empty one counts as absent, since SDKs send their unset options that way.
+    pub fn parameter(&self, name: &str) -> Option<&str> {
+        self.query.get(name).filter(|value| !value.is_empty())
+    }
+
+    pub fn number(&self, name: &str, range: RangeInclusive<u64>) -> Result<Option<u64>> {
+        self.parameter(name).map(|value| parse_number(name, value, range)).transpose()
+    }
+
+    pub fn version(&self) -> Result<Option<VersionId>> {
+        self.query.get("versionId").map(|text| parse_version("versionId", text)).transpose()
+    }
+
+    /// What `Content-MD5` says that the body's digest is.
+    pub fn declared_md5(&self) -> Result<Option<[u8; 16]>> {
+        let parse = |text| crypto::from_base64(text)?.try_into().ok();
+        let malformed = || Code::InvalidDigest.because("Content-MD5 must be the base64 of 16 bytes.");
+        self.header("content-md5")
+            .filter(|text| !text.is_empty())
+            .map(|text| parse(text).ok_or_else(malformed))
+            .transpose()
+    }
+
+    pub fn check_md5(&self, actual: impl FnOnce() -> [u8; 16]) -> Result<()> {
+        match self.declared_md5()? {
+            Some(declared) if declared != actual() => {
+                Err(Code::InvalidDigest.because("Content-MD5 does not match the body that arrived."))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Starts a reply's document.
+    pub fn xml(&self, root: &'static str) -> Xml {
+        Xml::new(root)
+    }
+
+    /// With its quotes.
+    pub fn etag(&self, etag: ETag) -> String {
+        let mut text = String::with_capacity(40);
+        let mut digits = [0; 32];
+        let _ = hex::encode_to_slice(etag.digest, &mut digits);
+        digits.make_ascii_uppercase();
+        text.push('"');
+        text.push_str(std::str::from_utf8(&digits).unwrap_or_default());
+        if etag.parts > 0 {
+            text.push('-');
+            text.push_str(itoa::Buffer::new().format(etag.parts));
+        }
+        text.push('"');
+        text
+    }
+
+    /// The host, with its port, through which this client reaches the service.
+    pub fn endpoint(&self) -> &str {
+        let in_host = super::address::bucket_of_host(&self.host, &self.app.settings.domains);
+        self.host[in_host.map_or(0, str::len)..].trim_start_matches('.')
+    }
+}
+
+pub fn parse_choice<T: FromStr>(name: &str, value: &str) -> Result<T> {
+    value.parse().map_err(|_| Error::argument(name, value, format!("{value:?} is not a value for {name}.")))
+}
+
+pub fn parse_number(name: &str, value: &str, range: RangeInclusive<u64>) -> Result<u64> {
+    value.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
+        Error::argument(name, value, format!("{name} must be an integer from {} to {}.", range.start(), range.end()))
+    })
+}
+
+pub fn parse_version(name: &str, text: &str) -> Result<VersionId> {
+    VersionId::parse(text).ok_or_else(|| Error::argument(name, text, "The version id is not valid."))
+}
+
+pub fn parse_key(key: impl Into<String>) -> Result<ObjectKey> {
+    let key = key.into();
+    let ec = match key.as_bytes() {
+        [] => "0016-00000001",
+        [b'/' | b'\\', ..] => "0016-00000005",
+        _ => "0016-00000002",
+    };
+    ObjectKey::parse(key).map_err(|error| Error::from(error).ec(ec))
+}

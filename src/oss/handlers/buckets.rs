@@ -1,0 +1,103 @@
+//! Creating, deleting, listing and describing buckets.
+
+use super::paging::{MAX_PAGE, key_text};
+use super::{Call, Code, Error, Reply, Result, acl, write_owner};
+use crate::oss::call::parse_choice;
+use crate::store::{Bucket, BucketName, BucketSetup, Layout};
+use crate::wire::xml_in::{Element, Malformed};
+use crate::wire::xml_out::Xml;
+
+pub fn create(call: &Call, body: &[u8]) -> Result<Reply> {
+    const HNS: &str = "x-oss-hns-status";
+    let name = BucketName::parse(&call.address.bucket).ok_or_else(|| Error::bucket_name(&call.address.bucket))?;
+    let layout = call.header(HNS).map(|status| match status.to_ascii_lowercase().as_str() {
+        "enabled" => Ok(Layout::Tree),
+        "disabled" => Ok(Layout::Flat),
+        _ => Err(Error::argument(HNS, status, "The status must be enabled or disabled.")),
+    });
+    let mut setup = BucketSetup { layout: layout.transpose()?, acl: acl::of_bucket(call)?, ..BucketSetup::default() };
+    if !body.trim_ascii().is_empty() {
+        read_configuration(call, &Element::parse(body, "CreateBucketConfiguration")?, &mut setup)?;
+    }
+    if setup.layout == Some(Layout::Tree) && setup.class.is_some_and(|class| class.needs_restore()) {
+        return Err(Code::OperationNotSupported.because("An archive bucket cannot have a hierarchical namespace."));
+    }
+    call.store().create_bucket(&name, setup, call.app.settings.max_buckets)?;
+    Ok(Reply::ok().header("location", format!("/{}", &*name)))
+}
+
+fn read_configuration(call: &Call, root: &Element, setup: &mut BucketSetup) -> Result<()> {
+    setup.class = root.value("StorageClass").map(|name| parse_choice("StorageClass", name)).transpose()?;
+    setup.zone_redundant = match root.value("DataRedundancyType") {
+        None => None,
+        Some(kind @ ("LRS" | "ZRS")) => Some(kind == "ZRS"),
+        Some(_) => return Err(Malformed::from("<DataRedundancyType> must be LRS or ZRS").into()),
+    };
+    match root.value("LocationConstraint").filter(|location| !location.is_empty()) {
+        Some(location) if !call.app.settings.serves_region(location.trim_start_matches("oss-")) => {
+            Err(Code::InvalidLocationConstraint.because("The location is not this endpoint's region."))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn delete(call: &Call) -> Result<Reply> {
+    call.store().delete_bucket(call.bucket()?)?;
+    Ok(Reply::no_content())
+}
+
+pub fn head(call: &Call) -> Result<Reply> {
+    Ok(Reply::ok().header("x-oss-bucket-region", location_of(call)))
+}
+
+pub fn list(call: &Call) -> Result<Reply> {
+    let (prefix, marker) = (key_text(call, "prefix")?, key_text(call, "marker")?);
+    let limit = call.number("max-keys", 1..=MAX_PAGE)?.unwrap_or(100) as usize;
+    let mut buckets = call.store().buckets();
+    buckets.retain(|bucket| bucket.name.starts_with(prefix) && bucket.name.as_str() > marker);
+    let mut xml = call.xml("ListAllMyBucketsResult");
+    if buckets.len() > limit {
+        buckets.truncate(limit);
+        xml.text("Prefix", prefix).text("Marker", marker).number("MaxKeys", limit).flag("IsTruncated", true);
+        xml.maybe("NextMarker", buckets.last().map(|bucket| &bucket.name));
+    }
+    write_owner(&mut xml);
+    xml.nest("Buckets", |xml| {
+        for bucket in &buckets {
+            xml.nest("Bucket", |xml| write_bucket(call, xml, bucket));
+        }
+    });
+    Ok(Reply::xml(xml))
+}
+
+pub fn info(call: &Call) -> Result<Reply> {
+    let bucket = call.bucket()?;
+    let mut xml = call.xml("BucketInfo");
+    xml.nest("Bucket", |xml| {
+        write_bucket(call, xml, bucket);
+        write_owner(xml);
+        acl::write_grant(xml, bucket.acl);
+        xml.text("DataRedundancyType", if bucket.zone_redundant { "ZRS" } else { "LRS" });
+        xml.maybe("Versioning", bucket.is_versioned().then_some(<&str>::from(bucket.versioning)));
+        xml.text("CrossRegionReplication", "Disabled");
+    });
+    Ok(Reply::xml(xml))
+}
+
+pub fn location(call: &Call) -> Result<Reply> {
+    let mut xml = call.xml("LocationConstraint");
+    xml.content(&location_of(call));
+    Ok(Reply::xml(xml))
+}
+
+fn location_of(call: &Call) -> String {
+    format!("oss-{}", call.app.settings.reported_region())
+}
+
+fn write_bucket(call: &Call, xml: &mut Xml, bucket: &Bucket) {
+    xml.text("Name", &bucket.name).text("CreationDate", bucket.created.iso()).text("Comment", "");
+    xml.text("Location", location_of(call)).text("Region", call.app.settings.reported_region());
+    xml.text("ExtranetEndpoint", call.endpoint()).text("IntranetEndpoint", call.endpoint());
+    xml.text("StorageClass", <&str>::from(bucket.class));
+    xml.maybe("HierarchicalNamespace", (bucket.layout == Layout::Tree).then_some("Enabled"));
+}

@@ -1,0 +1,57 @@
+//! Conditional headers and ranges.
+
+use std::ops::Range;
+
+use super::{Call, Code, Result};
+use crate::clock::Time;
+use crate::store::Summary;
+use crate::wire::range::ByteRange;
+
+/// The names of the four conditions: match, unmodified since, none match, modified since.
+pub type Names = [&'static str; 4];
+
+pub const READ: Names = ["If-Match", "If-Unmodified-Since", "If-None-Match", "If-Modified-Since"];
+
+/// Tests the conditions that fail with 412 before those that fail with 304.
+pub fn check(call: &Call, [matches, unmodified, none_match, modified]: Names, object: &Summary) -> Result<()> {
+    let lists_etag = |name| call.header(name).map(|list| lists(list, &call.etag(object.etag)));
+    let changed =
+        |name| call.header(name).and_then(Time::parse_http).map(|time| object.modified.seconds() > time.seconds());
+    let failed = |name| Err(Code::PreconditionFailed.because("A condition does not hold.").detail("Condition", name));
+    if lists_etag(matches) == Some(false) {
+        return failed(matches);
+    }
+    if changed(unmodified) == Some(true) {
+        return failed(unmodified);
+    }
+    if lists_etag(none_match) == Some(true) || changed(modified) == Some(false) {
+        let error = Code::NotModified.because("The object has not changed.");
+        return Err(error.header("etag", call.etag(object.etag)).header("last-modified", object.modified.http()));
+    }
+    Ok(())
+}
+
+pub fn same_etag(left: &str, right: &str) -> bool {
+    left.trim_matches('"').eq_ignore_ascii_case(right.trim_matches('"'))
+}
+
+fn lists(list: &str, etag: &str) -> bool {
+    list.split(',').map(str::trim).any(|listed| listed == "*" || same_etag(listed.trim_start_matches("W/"), etag))
+}
+
+/// The part of `size` bytes that `Range` asks for; `None` for all of them. Unless the request asks for standard
+/// behaviour, a range that reaches past the end is ignored.
+pub fn range(call: &Call, size: u64) -> Result<Option<Range<u64>>> {
+    let Some((text, wanted)) = call.header("range").and_then(|text| Some((text, ByteRange::parse(text)?))) else {
+        return Ok(None);
+    };
+    let standard = call.header("x-oss-range-behavior") == Some("standard");
+    match wanted.within(size) {
+        Some(range) => Ok((standard || wanted.fits(size)).then_some(range)),
+        None if standard || wanted == ByteRange::Last(0) => Err(Code::InvalidRange
+            .because("The range lies outside the object.")
+            .detail("ActualObjectSize", size.to_string())
+            .detail("RangeRequested", text)),
+        None => Ok(None),
+    }
+}

@@ -1,0 +1,92 @@
+//! GetObject, HeadObject and GetObjectMeta.
+
+use http::StatusCode;
+
+use super::{Call, Code, Error, Reply, Result, about_version, attributes, conditions, type_name};
+use crate::access::Identity;
+use crate::oss::authorise::READ;
+use crate::store::{Content, Kind, Object, StoreError};
+use crate::wire::crypto;
+use crate::wire::range::content_range;
+
+pub fn get(call: &Call) -> Result<Reply> {
+    let (object, mut content) = open(call)?;
+    let reply = select(call, &object, &mut content)?;
+    Ok(reply.content(content)?)
+}
+
+pub fn head(call: &Call) -> Result<Reply> {
+    let (object, mut content) = open(call)?;
+    Ok(select(call, &object, &mut content)?.number("content-length", content.remaining()))
+}
+
+pub fn meta(call: &Call) -> Result<Reply> {
+    let bucket = call.bucket()?;
+    let object = call.store().head(bucket, call.key()?, call.version()?)?;
+    let reply = about_version(bucket, &object.summary)
+        .header("etag", call.etag(object.summary.etag))
+        .header("last-modified", object.summary.modified.http())
+        .number("x-oss-hash-crc64ecma", object.crc64)
+        .number("content-length", object.summary.size);
+    // Older clients ask with GET, and read the length of a body that never comes.
+    Ok(if call.method == "GET" { reply.without_body() } else { reply })
+}
+
+/// The object and its bytes. A symlink is followed for one hop, and takes on what describes its target's data.
+fn open(call: &Call) -> Result<(Object, Content)> {
+    let bucket = call.bucket()?;
+    let (mut link, content) = call.store().get(bucket, call.key()?, call.version()?)?;
+    let Some(name) = &link.target else { return Ok((link, content)) };
+    call.authorise(READ, bucket, name, None)?;
+    let (target, content) = call.store().get(bucket, name, None).map_err(|error| match error {
+        StoreError::NoSuchKey | StoreError::Hidden(_) => {
+            Code::SymlinkTargetNotExist.because("The symlink's target does not exist.")
+        }
+        other => other.into(),
+    })?;
+    if target.summary.kind == Kind::Symlink {
+        return Err(Code::InvalidTargetType.because("The symlink's target is another symlink."));
+    }
+    let (shown, data) = (&mut link.summary, target.summary);
+    (shown.size, shown.etag, shown.modified) = (data.size, data.etag, shown.modified.max(data.modified));
+    (shown.class, shown.restore) = (data.class, data.restore);
+    (link.md5, link.crc64) = (target.md5, target.crc64);
+    Ok((link, content))
+}
+
+/// Applies conditions and range, and returns the reply's status and headers.
+fn select(call: &Call, object: &Object, content: &mut Content) -> Result<Reply> {
+    let summary = &object.summary;
+    conditions::check(call, conditions::READ, summary)?;
+    let is_directory = summary.directory().is_some();
+    let mut reply = about_version(call.bucket()?, summary)
+        .header("content-type", if is_directory { "application/x-directory" } else { "application/octet-stream" })
+        .header("accept-ranges", "bytes")
+        .header("etag", call.etag(summary.etag))
+        .header("last-modified", summary.modified.http())
+        .header("x-oss-object-type", type_name(summary.kind))
+        .header("x-oss-storage-class", <&str>::from(summary.class))
+        .number("x-oss-hash-crc64ecma", object.crc64);
+    for (name, value) in &object.attributes.headers {
+        reply.set(name.as_str(), value);
+    }
+    for (name, value) in call.query.iter() {
+        if let Some(name) = name.strip_prefix("response-").filter(|name| attributes::STORED.contains(name)) {
+            check_override(call, name, value)?;
+            reply.set(name, value.as_bytes());
+        }
+    }
+    let Some(range) = conditions::range(call, summary.size)? else {
+        return Ok(reply.maybe("content-md5", object.md5.map(crypto::base64)));
+    };
+    content.narrow(range.clone());
+    Ok(reply.status(StatusCode::PARTIAL_CONTENT).header("content-range", content_range(&range, summary.size)))
+}
+
+fn check_override(call: &Call, name: &str, value: &str) -> Result<()> {
+    if matches!(call.caller.identity, Identity::Anonymous) {
+        return Err(Code::InvalidRequest.because("An anonymous request cannot override reply headers."));
+    }
+    let invalid = |_| Error::argument(&format!("response-{name}"), value, "A header cannot hold control characters.");
+    http::HeaderValue::from_bytes(value.as_bytes()).map(drop).map_err(invalid)
+}

@@ -1,0 +1,124 @@
+//! The OSS dialect. A request is routed once, authenticated once, authorised in one place, handled, and rendered.
+
+mod address;
+mod auth;
+mod authorise;
+mod call;
+mod error;
+mod handlers;
+mod operations;
+mod render;
+mod route;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::Request;
+use axum::response::Response;
+use http::{Method, Uri};
+
+use crate::app::{App, Peer};
+use crate::clock::Time;
+use crate::store::{BucketName, Layout};
+use crate::wire::payload::Payload;
+use crate::wire::reply::Reply;
+use crate::wire::url::Query;
+use crate::wire::{crypto, header_text};
+use address::Address;
+use call::Call;
+use error::{Code, Error, Result};
+use route::{Handler, Operation, Target};
+
+/// The most that a request's XML or JSON may hold.
+const MAX_DOCUMENT: usize = 2 << 20;
+
+pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
+    let started = Instant::now();
+    let (head, body) = request.into_parts();
+    let mut payload = Payload::new(body, &head.headers, app.settings.idle_timeout);
+    // A client that takes the server for its proxy puts the host in the request line.
+    let host = head.uri.authority().map(|authority| authority.as_str()).or(header_text(&head.headers, "host"));
+    let mut call = Call {
+        host: host.unwrap_or_default().to_owned(),
+        id: format!("{:08X}{:016X}", Time::real().seconds(), rand::random::<u64>()),
+        method: head.method,
+        headers: head.headers,
+        query: Query::default(),
+        address: Address::default(),
+        operation: None,
+        caller: auth::Caller::ANONYMOUS,
+        bucket: None,
+        key: None,
+        app,
+        peer,
+    };
+    let outcome = match admit(&mut call, &head.uri) {
+        Ok(operation) => handle(&call, operation, &mut payload).await,
+        Err(error) => Err(error),
+    };
+    let mut response = render::finish(&call, outcome, started.elapsed());
+    payload.settle(response.headers_mut()).await;
+    response
+}
+
+/// Works out what is asked and by whom, and whether they may.
+fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
+    if call.method == Method::CONNECT {
+        return Err(Code::MethodNotAllowed.because("localoss opens no tunnels. Use an http:// endpoint with a proxy."));
+    }
+    call.query = Query::parse(uri.query().unwrap_or_default())
+        .ok_or_else(|| Code::InvalidArgument.because("The query is not UTF-8."))?;
+    call.address = Address::parse(&call.host, uri.path(), &call.app.settings.domains)?;
+    let mut caller = auth::authenticate(call, &call.address);
+    if caller.is_err()
+        && let Some(other) = call.address.without_repeated_bucket()
+        && let Ok(verified) = auth::authenticate(call, &other)
+    {
+        (call.address, caller) = (other, Ok(verified));
+    }
+    let Address { bucket, key, .. } = &call.address;
+    let target = match (bucket.is_empty(), key.is_empty()) {
+        (true, _) => Target::Service,
+        (false, true) => Target::Bucket,
+        (false, false) => Target::Object,
+    };
+    let operation = route::route(&call.method, target, &call.query, call.headers.contains_key(route::COPY_SOURCE))?;
+    call.operation = Some(operation);
+    if target != Target::Service && BucketName::parse(bucket).is_none() {
+        return Err(Error::bucket_name(bucket));
+    }
+    call.caller = caller?;
+    call.key = (target == Target::Object).then(|| call::parse_key(key.as_str())).transpose()?;
+    call.bucket = match call.store().bucket(bucket) {
+        Err(_) if target == Target::Service || operation.name == "PutBucket" => None,
+        found => Some(found?),
+    };
+    call.authorise_operation(operation)?;
+    match (operation.layout, &call.bucket) {
+        (Some(needed), Some(bucket)) if needed != bucket.layout => {
+            let state = if needed == Layout::Tree { "without" } else { "with" };
+            let message = format!("{} is not supported on a bucket {state} a hierarchical namespace.", operation.name);
+            Err(Code::OperationNotSupported.because(message))
+        }
+        _ => Ok(operation),
+    }
+}
+
+async fn handle(call: &Call, operation: &Operation, payload: &mut Payload) -> Result<Reply> {
+    let reply = match operation.handler {
+        Handler::Plain(handler) => handler(call),
+        Handler::Document(handler) => {
+            let body = payload.collect(MAX_DOCUMENT).await?;
+            call.check_md5(|| crypto::md5(&body))?;
+            handler(call, &body)
+        }
+        Handler::Stream(handler) => handler(call, payload).await,
+        Handler::Unbuilt => {
+            Err(Code::NotImplemented.because(format!("localoss does not implement {}.", operation.name)))
+        }
+    }?;
+    if operation.changes_data() {
+        call.store().durable().await?;
+    }
+    Ok(reply)
+}

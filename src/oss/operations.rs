@@ -1,0 +1,59 @@
+//! Every operation: the request that asks for it, the permission that it needs, and its handler.
+
+use super::authorise::Access::{Action, Named, PerEntry};
+use super::authorise::{DELETE, READ, WRITE};
+use super::handlers::*;
+use super::route::Handler::{Document, Plain, Stream, Unbuilt};
+use super::route::Operation;
+use crate::store::Layout::{Flat, Tree};
+
+/// Sub-resources of the service that have no row.
+pub const OTHER_SELECTORS: &str = "accessPoint accessPointPolicy asyncFetch cloudboxes comp dataPipeline img inventoryId \
+    legalHold objectWorm qos qosRequester redundancyTransition regionList requesterQosInfo resourcePool responseHeader \
+    retention rtc status styleName udf vod x-oss-async-process";
+
+/// `NAME METHOD TARGET[?SELECTORS]`, one to a line.
+const UNBUILT: &str = include_str!("unbuilt.txt");
+
+#[rustfmt::skip]
+pub fn all() -> Vec<Operation> {
+    let row = Operation::new;
+    let mut rows = vec![
+        row("DeleteObject", "DELETE /KEY", Action(DELETE), Plain(delete_object::handle)),
+        row("DeleteMultipleObjects", "POST /BUCKET?delete", PerEntry, Document(delete_multiple::handle)).only(Flat),
+        row("DeleteDirectory", "POST /KEY?x-oss-delete", Action(DELETE), Plain(delete_directory::handle)).only(Tree),
+        row("CreateDirectory", "POST /KEY?x-oss-dir", Action(WRITE), Plain(directory::create)).only(Tree),
+        row("Rename", "POST /KEY?x-oss-rename", Action(WRITE), Plain(directory::rename)).only(Tree),
+
+        row("PutObject", "PUT /KEY", Action(WRITE), Stream(|call, body| Box::pin(put::handle(call, body)))),
+        row("GetObject", "GET /KEY", Action(READ), Plain(get::get)),
+        row("HeadObject", "HEAD /KEY", Action(READ), Plain(get::head)),
+        row("GetObjectMeta", "HEAD /KEY?objectMeta", Action(READ), Plain(get::meta)),
+        row("GetObjectMeta", "GET /KEY?objectMeta", Action(READ), Plain(get::meta)),
+        row("PutSymlink", "PUT /KEY?symlink", Action(WRITE), Plain(symlink::put)).only(Flat),
+        row("GetSymlink", "GET /KEY?symlink", Action(READ), Plain(symlink::get)).only(Flat),
+
+        row("ListObjects", "GET /BUCKET", Named, Plain(listing::v1)),
+        row("ListObjectsV2", "GET /BUCKET?list-type", Action("ListObjects".into()), Plain(listing::v2)),
+        row("ListObjectVersions", "GET /BUCKET?versions", Named, Plain(listing::versions)).only(Flat),
+
+        row("ListBuckets", "GET /", Named, Plain(buckets::list)),
+        row("PutBucket", "PUT /BUCKET", Named, Document(buckets::create)),
+        row("DeleteBucket", "DELETE /BUCKET", Named, Plain(buckets::delete)),
+        row("HeadBucket", "HEAD /BUCKET", Action("ListObjects".into()), Plain(buckets::head)),
+        row("GetBucketInfo", "GET /BUCKET?bucketInfo", Named, Plain(buckets::info)),
+        row("GetBucketLocation", "GET /BUCKET?location", Named, Plain(buckets::location)),
+        row("PutBucketAcl", "PUT /BUCKET?acl", Named, Plain(acl::put_bucket)),
+        row("GetBucketAcl", "GET /BUCKET?acl", Named, Plain(acl::get_bucket)),
+        row("PutBucketVersioning", "PUT /BUCKET?versioning", Named, Document(versioning::put)).only(Flat),
+        row("GetBucketVersioning", "GET /BUCKET?versioning", Named, Plain(versioning::get)).only(Flat),
+        row("InitiateBucketWorm", "POST /BUCKET?worm", Named, Document(worm::initiate)).only(Flat),
+        row("AbortBucketWorm", "DELETE /BUCKET?worm", Named, Plain(worm::abort)).only(Flat),
+        row("CompleteBucketWorm", "POST /BUCKET?wormId", Named, Plain(worm::complete)).only(Flat),
+        row("ExtendBucketWorm", "POST /BUCKET?wormExtend&wormId", Named, Document(worm::extend)).only(Flat),
+        row("GetBucketWorm", "GET /BUCKET?worm", Named, Plain(worm::get)).only(Flat),
+    ];
+    let unbuilt = UNBUILT.lines().filter_map(|line| line.split_once(' '));
+    rows.extend(unbuilt.map(|(name, request)| row(name, request, Named, Unbuilt)));
+    rows
+}

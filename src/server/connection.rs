@@ -1,0 +1,79 @@
+//! Accepting connections and serving HTTP/1.1 on each until it ends, idles or the server stops.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use http::{Extensions, Request};
+use hyper::body::Incoming;
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tower::ServiceExt;
+
+use super::header_case;
+use crate::app::{App, Peer};
+
+/// What the connections of one listener share.
+pub struct Front {
+    router: Router,
+    spelling: Extensions,
+    idle: Duration,
+    stopping: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Front {
+    pub async fn new(app: &App, router: Router, stopping: &CancellationToken, tasks: &TaskTracker) -> Arc<Self> {
+        let (spelling, idle) = (header_case::spelling().await, app.settings.idle_timeout);
+        Arc::new(Self { router, spelling, idle, stopping: stopping.clone(), tasks: tasks.clone() })
+    }
+
+    pub async fn accept(self: Arc<Self>, listener: TcpListener) {
+        while let Some(accepted) = self.stopping.run_until_cancelled(listener.accept()).await {
+            let Ok((stream, address)) = accepted.inspect_err(|error| tracing::warn!(%error, "cannot accept")) else {
+                tokio::time::sleep(Duration::from_millis(100)).await;
+                continue;
+            };
+            let _ = stream.set_nodelay(true);
+            let front = Arc::clone(&self);
+            let peer = Peer { ip: address.ip().to_canonical(), secure: false };
+            self.tasks.spawn(async move { front.serve(stream, peer).await });
+        }
+    }
+
+    async fn serve(&self, mut stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) {
+        let service = service_fn(|mut request: Request<Incoming>| {
+            request.extensions_mut().insert(peer);
+            let reply = self.router.clone().oneshot(request);
+            async move {
+                let Ok(mut response) = reply.await;
+                response.extensions_mut().extend(self.spelling.clone());
+                Ok::<_, Infallible>(response)
+            }
+        });
+        let stopping = self.stopping.child_token();
+        {
+            let mut builder = http1::Builder::new();
+            // With `half_close`, a request that has begun is carried through even if its client leaves.
+            builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(1000).half_close(true);
+            let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(&mut stream), service));
+            if stopping.run_until_cancelled(&mut connection).await.is_none() {
+                connection.as_mut().graceful_shutdown();
+                let _ = connection.await;
+            }
+        }
+        // Closing with unread data resets the connection, which would destroy a refusal on its way to a client that
+        // is still sending. So stop writing, and read until the client has finished.
+        let linger = async {
+            stream.shutdown().await?;
+            tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
+        };
+        stopping.run_until_cancelled(tokio::time::timeout(self.idle, linger)).await;
+    }
+}

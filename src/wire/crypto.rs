@@ -1,0 +1,41 @@
+//! Digests, MACs and base64, in the forms that signatures use.
+
+use base64::prelude::{BASE64_STANDARD, Engine as _};
+use hmac::{Hmac, KeyInit, Mac};
+use sha1::Sha1;
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+/// HMAC takes keys of any length, so the empty fallback, which matches no signature, is never used.
+fn mac<M: Mac + KeyInit>(key: &[u8], text: &[u8]) -> Vec<u8> {
+    M::new_from_slice(key).map(|mac| mac.chain_update(text).finalize().into_bytes().to_vec()).unwrap_or_default()
+}
+
+pub fn hmac_sha1(key: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Vec<u8> {
+    mac::<Hmac<Sha1>>(key.as_ref(), text.as_ref())
+}
+
+pub fn hmac_sha256(key: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Vec<u8> {
+    mac::<Hmac<Sha256>>(key.as_ref(), text.as_ref())
+}
+
+pub fn sha256_hex(text: impl AsRef<[u8]>) -> String {
+    hex::encode(Sha256::digest(text))
+}
+
+pub fn md5(bytes: &[u8]) -> [u8; 16] {
+    md5::Md5::digest(bytes).into()
+}
+
+/// Compares in constant time.
+pub fn same(left: impl AsRef<[u8]>, right: impl AsRef<[u8]>) -> bool {
+    left.as_ref().ct_eq(right.as_ref()).into()
+}
+
+pub fn base64(bytes: impl AsRef<[u8]>) -> String {
+    BASE64_STANDARD.encode(bytes)
+}
+
+pub fn from_base64(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
+    BASE64_STANDARD.decode(text).ok()
+}

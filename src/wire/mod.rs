@@ -1,0 +1,16 @@
+//! Pieces of HTTP and XML that all dialects share. Nothing here knows a dialect's names or errors.
+
+pub mod crypto;
+pub mod payload;
+pub mod range;
+pub mod reply;
+pub mod sigv4;
+pub mod text;
+pub mod url;
+pub mod xml_in;
+pub mod xml_out;
+
+/// A header's value. One that is not UTF-8 reads as a replacement character, so that it is refused, not overlooked.
+pub fn header_text<'a>(headers: &'a http::HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name).map(|value| std::str::from_utf8(value.as_bytes()).unwrap_or("\u{FFFD}"))
+}

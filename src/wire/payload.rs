@@ -1,0 +1,88 @@
+//! A request's body, read with an idle time-out and within limits.
+
+use std::time::Duration;
+
+use axum::body::Body;
+use bytes::Bytes;
+use futures_util::FutureExt;
+use http::header::{CONNECTION, EXPECT};
+use http::{HeaderMap, HeaderValue};
+use http_body::Body as _;
+use http_body_util::BodyExt;
+
+/// An unread body up to this size is read and dropped so that the connection can be used again.
+const DRAIN_LIMIT: u64 = 1 << 20;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum PayloadError {
+    Incomplete,
+    TimedOut,
+    TooLarge,
+}
+
+pub struct Payload {
+    body: Body,
+    idle: Duration,
+    /// The client sends nothing until it is told to continue, which the first read does.
+    held_back: bool,
+    ended: bool,
+    broken: bool,
+}
+
+impl Payload {
+    pub fn new(body: Body, headers: &HeaderMap, idle: Duration) -> Self {
+        Self { ended: body.is_end_stream(), body, idle, held_back: headers.contains_key(EXPECT), broken: false }
+    }
+
+    /// The number of bytes still to come, when the request said.
+    pub fn declared_len(&self) -> Option<u64> {
+        self.body.size_hint().exact()
+    }
+
+    pub async fn chunk(&mut self) -> Result<Option<Bytes>, PayloadError> {
+        self.held_back = false;
+        while !self.ended {
+            // Most frames have already arrived, and need no timer.
+            let frame = match self.body.frame().now_or_never() {
+                Some(frame) => Ok(frame),
+                None => tokio::time::timeout(self.idle, self.body.frame()).await,
+            };
+            let frame = frame.map_err(|_| PayloadError::TimedOut);
+            let frame = frame.and_then(|frame| frame.transpose().map_err(|_| PayloadError::Incomplete));
+            let frame = frame.inspect_err(|_| self.broken = true)?;
+            self.ended = frame.is_none() || self.body.is_end_stream();
+            if let Some(data) = frame.and_then(|frame| frame.into_data().ok()) {
+                return Ok(Some(data));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The whole body, if it holds at most `limit` bytes.
+    pub async fn collect(&mut self, limit: usize) -> Result<Vec<u8>, PayloadError> {
+        let declared = self.declared_len().unwrap_or(0);
+        if declared > limit as u64 {
+            return Err(PayloadError::TooLarge);
+        }
+        let mut bytes = Vec::with_capacity(declared as usize);
+        while let Some(chunk) = self.chunk().await? {
+            if bytes.len() + chunk.len() > limit {
+                return Err(PayloadError::TooLarge);
+            }
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(bytes)
+    }
+
+    /// Disposes of what the handler did not read, or else tells the client that the connection will close.
+    pub async fn settle(mut self, reply: &mut HeaderMap) {
+        let mut budget = DRAIN_LIMIT;
+        while !self.ended && !self.broken && !self.held_back && self.declared_len().unwrap_or(0) < budget {
+            let chunk = self.chunk().await.ok().flatten().unwrap_or_default();
+            budget = budget.saturating_sub(chunk.len() as u64);
+        }
+        if !self.ended {
+            reply.insert(CONNECTION, HeaderValue::from_static("close"));
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! What OSS's and S3's version 4 signatures have in common: the scope, the derived key and the string to sign.
+
+use std::cell::RefCell;
+
+use super::crypto::{hmac_sha256, sha256_hex};
+
+/// `ID/DAY/REGION/SERVICE/TERMINATOR`.
+pub struct Scope<'a> {
+    pub key_id: &'a str,
+    pub region: &'a str,
+    pub service: &'a str,
+    pub terminator: &'a str,
+    day: &'a str,
+    /// All but the key id.
+    text: &'a str,
+}
+
+impl<'a> Scope<'a> {
+    pub fn parse(credential: &'a str) -> Option<Self> {
+        let mut parts = credential.rsplitn(5, '/');
+        let mut next = || parts.next().filter(|part| !part.is_empty());
+        let (terminator, service, region, day, key_id) = (next()?, next()?, next()?, next()?, next()?);
+        Some(Self { key_id, region, service, terminator, day, text: &credential[key_id.len() + 1..] })
+    }
+
+    /// Whether the scope's day is that of a `20240305T070809Z`.
+    pub fn is_for(&self, timestamp: &str) -> bool {
+        timestamp.get(..8) == Some(self.day)
+    }
+}
+
+pub fn string_to_sign(algorithm: &str, timestamp: &str, scope: &Scope<'_>, canonical: &[u8]) -> Vec<u8> {
+    [algorithm, timestamp, scope.text, &sha256_hex(canonical)].join("\n").into_bytes()
+}
+
+/// The signature in hex. Deriving the key costs more than signing with it, so each thread keeps its last one.
+pub fn sign(prefix: &str, secret: &str, scope: &Scope<'_>, text: &[u8]) -> String {
+    thread_local! {
+        static LAST: RefCell<([String; 3], Vec<u8>)> = RefCell::default();
+    }
+    LAST.with_borrow_mut(|(inputs, key)| {
+        if *inputs != [prefix, secret, scope.text] {
+            *key = scope.text.split('/').fold([prefix, secret].concat().into_bytes(), hmac_sha256);
+            *inputs = [prefix, secret, scope.text].map(String::from);
+        }
+        hex::encode(hmac_sha256(&*key, text))
+    })
+}

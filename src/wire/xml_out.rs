@@ -1,0 +1,100 @@
+//! Writes reply documents. All text passes through one escaping function.
+
+use std::fmt::Write;
+
+pub struct Xml {
+    out: String,
+    root: &'static str,
+}
+
+impl Xml {
+    pub fn new(root: &'static str) -> Self {
+        Self::with_attributes(root, &[])
+    }
+
+    pub fn with_attributes(root: &'static str, attributes: &[(&str, &str)]) -> Self {
+        let mut xml = Self { out: String::with_capacity(512), root };
+        xml.out.push_str("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+        xml.open(root, attributes);
+        xml
+    }
+
+    fn open(&mut self, name: &str, attributes: &[(&str, &str)]) {
+        self.out.push('<');
+        self.out.push_str(name);
+        for (name, value) in attributes {
+            let mut escaped = String::new();
+            escape(&mut escaped, value);
+            let _ = write!(self.out, " {name}=\"{}\"", escaped.replace('"', "&quot;"));
+        }
+        self.out.push('>');
+    }
+
+    pub fn nest_with(&mut self, name: &str, attributes: &[(&str, &str)], fill: impl FnOnce(&mut Self)) -> &mut Self {
+        self.open(name, attributes);
+        fill(self);
+        self.out.push_str("</");
+        self.out.push_str(name);
+        self.out.push('>');
+        self
+    }
+
+    pub fn nest(&mut self, name: &str, fill: impl FnOnce(&mut Self)) -> &mut Self {
+        self.nest_with(name, &[], fill)
+    }
+
+    /// Text directly inside the open element.
+    pub fn content(&mut self, text: &str) {
+        escape(&mut self.out, text);
+    }
+
+    pub fn text(&mut self, name: &str, text: impl AsRef<str>) -> &mut Self {
+        self.nest(name, |xml| xml.content(text.as_ref()))
+    }
+
+    pub fn maybe(&mut self, name: &str, text: Option<impl AsRef<str>>) -> &mut Self {
+        match text {
+            Some(text) => self.text(name, text),
+            None => self,
+        }
+    }
+
+    pub fn number(&mut self, name: &str, number: impl itoa::Integer) -> &mut Self {
+        self.text(name, itoa::Buffer::new().format(number))
+    }
+
+    pub fn flag(&mut self, name: &str, flag: bool) -> &mut Self {
+        self.text(name, if flag { "true" } else { "false" })
+    }
+
+    /// Like [`Self::finish`], but with a replacement for each character that XML 1.0 parsers refuse.
+    pub fn finish_strict(self) -> String {
+        let document = self.finish();
+        let mut pieces = document.split("&#x");
+        let first = pieces.next().unwrap_or_default().to_owned();
+        pieces.fold(first, |out, piece| match piece.split_once(';') {
+            Some(("D", _)) | None => out + "&#x" + piece,
+            Some((_, rest)) => out + "\u{FFFD}" + rest,
+        })
+    }
+
+    pub fn finish(mut self) -> String {
+        let _ = writeln!(self.out, "</{}>", self.root);
+        self.out
+    }
+}
+
+fn escape(out: &mut String, mut text: &str) {
+    while let Some(at) = text.bytes().position(|byte| matches!(byte, b'<' | b'>' | b'&' | ..0x20)) {
+        out.push_str(&text[..at]);
+        match text.as_bytes()[at] {
+            b'<' => out.push_str("&lt;"),
+            b'>' => out.push_str("&gt;"),
+            b'&' => out.push_str("&amp;"),
+            plain @ (b'\n' | b'\t') => out.push(plain.into()),
+            control => drop(write!(out, "&#x{control:X};")),
+        }
+        text = &text[at + 1..];
+    }
+    out.push_str(text);
+}

@@ -1,0 +1,55 @@
+//! Delete requests that no SDK would send.
+
+use crate::support::{Request, Server, batch};
+
+#[test]
+fn a_batch_entry_that_is_not_understood_in_full_deletes_nothing() {
+    let server = Server::start(&[]);
+    let mut client = server.client();
+    client.put("/flat/a", "data");
+    for entry in ["<Key>a</Key><Key>b</Key>", "<Key>a<b/></Key>", "<Key>a</Key><ETag>other</ETag>", "<key>a</key>"] {
+        let request = Request::new("POST /flat/?delete").body(format!("<Delete><Object>{entry}</Object></Delete>"));
+        assert_eq!(client.send(request).outcome(), "400 MalformedXML", "{entry}");
+    }
+    assert_eq!(client.keys("flat"), ["a"]);
+}
+
+#[test]
+fn one_illegal_key_refuses_the_whole_batch() {
+    let server = Server::start(&[]);
+    let mut client = server.client();
+    client.put("/flat/a", "data");
+    let reply = client.send(Request::new("POST /flat/?delete").body(batch(["a", "/b"])));
+    assert_eq!(reply.outcome(), "400 InvalidObjectName");
+    assert_eq!(client.keys("flat"), ["a"]);
+}
+
+#[test]
+fn dots_and_doubled_slashes_are_part_of_the_key() {
+    let server = Server::start(&[]);
+    let mut client = server.client();
+    client.put("/flat/a/b", "data");
+    for path in ["a//b", "a/./b", "x/../a/b", "a/b/"] {
+        assert_eq!(client.send(format!("DELETE /flat/{path}")).status, 204);
+    }
+    assert_eq!(client.keys("flat"), ["a/b"]);
+}
+
+#[test]
+fn a_page_of_one_still_refuses_a_full_directory_unless_recursive() {
+    let server = Server::start(&["--delete-page-size", "1"]);
+    let mut client = server.client();
+    client.put("/tree/dir/file", "data");
+    assert_eq!(client.send("POST /tree/dir?x-oss-delete").outcome(), "409 FileAlreadyExists");
+    assert_eq!(client.keys("tree"), ["dir/", "dir/file"]);
+}
+
+#[test]
+fn the_bucket_limit_refuses_only_new_buckets() {
+    let server = Server::start(&["--max-buckets", "3"]);
+    let mut client = server.client();
+    assert_eq!(client.send("PUT /fourth/").outcome(), "400 TooManyBuckets");
+    client.ok("PUT /flat/");
+    client.ok("DELETE /flat/");
+    client.ok("PUT /fourth/");
+}

@@ -1,0 +1,5 @@
+//! Tests that drive the real binary over HTTP, for what the SDK suites under `tests/clients` cannot send or time.
+
+mod deleting;
+mod races;
+mod support;
