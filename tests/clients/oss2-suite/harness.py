@@ -1,0 +1,53 @@
+"""A pytest plugin that fits the vendor's suite to a local server and keeps its score."""
+
+import configparser
+import logging
+import random
+import time
+from pathlib import Path
+
+import oss2
+import pytest
+from Crypto.PublicKey import RSA
+
+LONGEST_SLEEP = 0.01
+
+
+def pytest_addoption(parser):
+    parser.addoption("--min-passes", type=int, default=0, help="fail if fewer tests pass")
+
+
+def pytest_configure():
+    # The suite turns on debug logging, which costs more than its requests do.
+    logging.disable(logging.INFO)
+
+    # Its sleeps wait for settings to spread through the service; here they apply at once.
+    sleep = time.sleep
+    time.sleep = lambda seconds: sleep(min(seconds, LONGEST_SLEEP))
+
+    # Client-side encryption would fetch its keys from KMS, which is another service.
+    key = RSA.generate(1024)
+    pair = {"private_key": key.export_key(), "public_key": key.public_key().export_key()}
+    oss2.AliKMSProvider = lambda *_args: oss2.RsaProvider(pair)
+
+
+def pytest_collection_modifyitems(items):
+    listed = configparser.ConfigParser(delimiters="=", interpolation=None)
+    listed.read_string(Path(__file__).with_name("expected-failures.ini").read_text())
+    for item in items:
+        for section, run in (("fail", True), ("not run", False)):
+            if reason := listed[section].get(f"{item.path.name}::{item.name}"):
+                item.add_marker(pytest.mark.xfail(reason=reason, run=run, strict=True))
+
+
+def pytest_runtest_setup(item):
+    # Tests draw their thread counts and kind of client at random; a rerun should draw the same.
+    random.seed(item.nodeid)
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    passed, wanted = len(reporter.stats.get("passed", [])), session.config.option.min_passes
+    if passed < wanted:
+        reporter.write_line(f"\n{passed} tests passed, and {wanted} must", red=True)
+        session.exitstatus = session.exitstatus or pytest.ExitCode.TESTS_FAILED
