@@ -11,6 +11,7 @@ import pytest
 CLIENTS = Path(__file__).resolve().parents[1]
 REPO = CLIENTS.parents[1]
 ADDRESS = "127.0.0.1:9080"
+OPENDAL_PYTHON = [CLIENTS / "opendal/environment", Path(os.environ["OPENDAL_VENV"], "bin/python")]
 
 
 def snippets(page):
@@ -24,8 +25,9 @@ def run(language, source, scratch):
     source = source.replace(ADDRESS, f"127.0.0.1:{os.environ['OSS_PORT']}")
     file = scratch / f"snippet.{language}"
     file.write_text(source, encoding="utf-8")
+    python = OPENDAL_PYTHON if "import opendal" in source else [sys.executable]
     command, directory = {
-        "python": ([sys.executable, file], scratch),
+        "python": ([*python, file], scratch),
         "js": (["node", "--input-type=module", "--eval", source], CLIENTS / "node"),
         "go": (["go", "run", file], CLIENTS / "go"),
         "java": (["java", file], scratch),
