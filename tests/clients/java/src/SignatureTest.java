@@ -27,7 +27,8 @@ class SignatureTest extends OssTest {
             String key = "dir/" + name;
             store(key);
             assertEquals(key, read(key));
-            assertEquals(List.of(key), keysOf(oss.listObjects(bucket, key).getObjectSummaries()));
+            // The V4 signer trims a parameter that it sends untrimmed, so such a prefix cannot be signed.
+            assertEquals(List.of(key), keysOf(oss.listObjects(bucket, key.trim()).getObjectSummaries()));
             oss.deleteObject(bucket, key);
         }
         assertEquals(List.of(bucket), map(oss.listBuckets(bucket, null, 1).getBucketList(), Bucket::getName));
