@@ -1,5 +1,7 @@
 """Clients, assertions and the calls that oss2 can sign but has no method for."""
 
+import base64
+import json
 import os
 import time
 from contextlib import contextmanager
@@ -14,6 +16,7 @@ from oss2.models import (
     BatchDeleteObjectVersion,
     BatchDeleteObjectVersionList,
     BucketVersioningConfig,
+    PartInfo,
 )
 
 ENDPOINT = os.environ["OSS_ENDPOINT"]
@@ -91,6 +94,30 @@ def read(bucket, key, **options):
 
 def keys(bucket, **options):
     return [entry.key for entry in oss2.ObjectIterator(bucket, **options)]
+
+
+def upload_in_parts(bucket, key, *bodies, headers=None):
+    """A whole multipart upload; `headers` go with the completion, whose result is returned."""
+    upload = bucket.init_multipart_upload(key).upload_id
+    parts = [
+        PartInfo(number, bucket.upload_part(key, upload, number, body).etag)
+        for number, body in enumerate(bodies, 1)
+    ]
+    return bucket.complete_multipart_upload(key, upload, parts, headers=headers)
+
+
+def post_form(bucket, fields, body=b"data", filename="photo.png"):
+    """PostObject, as a browser sends it."""
+    url = f"{bucket.endpoint}/{bucket.bucket_name}/"
+    return fetch(url, "POST", data=fields, files={"file": (filename, body)}, allow_redirects=False)
+
+
+def base64_json(value):
+    return base64.b64encode(json.dumps(value).encode()).decode()
+
+
+def policy_of(*statements):
+    return json.dumps({"Version": "1", "Statement": statements})
 
 
 def set_versioning(bucket, status):
