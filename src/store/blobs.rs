@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bytes::Bytes;
+use crc_fast::CrcAlgorithm::Crc64Xz;
+use md5::{Digest, Md5};
 use parking_lot::{Mutex, RwLock};
 
 use super::engine::Engine;
@@ -68,6 +70,18 @@ impl Content {
 
     pub fn remaining(&self) -> u64 {
         self.extents.iter().map(|extent| extent.len).sum()
+    }
+
+    /// The MD5 and the CRC of the remaining bytes, which this reads without using them up.
+    pub fn digests(&mut self) -> Result<([u8; 16], u64)> {
+        let (extents, mut md5, mut crc) = (self.extents.clone(), Md5::new(), crc_fast::Digest::new(Crc64Xz));
+        for chunk in &mut *self {
+            let chunk = chunk?;
+            md5.update(&chunk);
+            crc.update(&chunk);
+        }
+        self.extents = extents;
+        Ok((md5.finalize().into(), crc.finalize()))
     }
 
     fn read(&mut self, extent: Extent) -> Result<Bytes> {

@@ -51,12 +51,13 @@ pub struct Bucket {
 }
 
 /// What a request to create a bucket asks for. `None` takes the default, or leaves an existing bucket's value.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct BucketSetup {
     pub layout: Option<Layout>,
     pub acl: Option<Acl>,
     pub class: Option<StorageClass>,
     pub zone_redundant: Option<bool>,
+    pub configs: BTreeMap<String, Vec<u8>>,
 }
 
 impl Bucket {
@@ -106,7 +107,7 @@ impl Bucket {
             zone_redundant: setup.zone_redundant.unwrap_or(false),
             versioning: Versioning::Unversioned,
             worm: None,
-            configs: BTreeMap::new(),
+            configs: setup.configs,
             derived: OnceLock::new(),
         }
     }
@@ -141,7 +142,7 @@ impl Store {
         self.bucket(&bucket.name).ok().filter(|latest| latest.id == bucket.id).ok_or(StoreError::NoSuchBucket)
     }
 
-    /// Creates a bucket, unless `limit` exist. Repeating that succeeds and may change the ACL, but none of the other settings.
+    /// Creates a bucket, unless `limit` exist. Repeating that succeeds and may change the ACL and configs, but none of the other settings.
     pub fn create_bucket(&self, name: &BucketName, setup: BucketSetup, limit: usize) -> Result<Arc<Bucket>> {
         self.write(|txn| {
             let Ok(old) = self.bucket(name) else {
@@ -156,7 +157,9 @@ impl Store {
             {
                 return Err(StoreError::BucketExists);
             }
-            txn.put_bucket(Bucket { acl: setup.acl.unwrap_or(old.acl), ..old.editable() })
+            let mut bucket = Bucket { acl: setup.acl.unwrap_or(old.acl), ..old.editable() };
+            bucket.configs.extend(setup.configs);
+            txn.put_bucket(bucket)
         })
     }
 

@@ -36,6 +36,22 @@ pub enum StoreError {
     MoveIntoItself,
     #[error("the object is under retention")]
     Retained,
+    #[error("the object is not appendable")]
+    NotAppendable,
+    #[error("the position is not the object's length, which is {0}")]
+    WrongPosition(u64),
+    #[error("the object is sealed")]
+    Sealed,
+    #[error("an appendable object holds at most 5 GB")]
+    TooLarge,
+    #[error("the upload does not exist; it may have been completed or aborted")]
+    NoSuchUpload,
+    #[error("a listed part was not uploaded, or has another ETag")]
+    InvalidPart,
+    #[error("every part but the last needs at least 100 KB")]
+    PartTooSmall,
+    #[error("this upload takes its parts in order")]
+    PartNotSequential,
     #[error("no permission to delete {0}")]
     Protected(String),
     #[error("{0}")]

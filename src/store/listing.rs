@@ -30,6 +30,12 @@ impl ListQuery<'_> {
         resume.max(self.prefix.into())
     }
 
+    /// Like [`Self::start`], in a range where each key is followed by a zero byte and more.
+    pub(super) fn start_of_suffixed(&self) -> Vec<u8> {
+        let start = self.start();
+        if start.ends_with(&[0]) { schema::beyond(start) } else { start }
+    }
+
     /// Whether entries of the marker's own key can appear, as they do when a page ends between a key's versions.
     pub(super) fn shows_marker(&self) -> bool {
         !self.marker.is_empty() && self.marker.starts_with(self.prefix) && self.group(self.marker).is_none()

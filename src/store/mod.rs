@@ -6,6 +6,7 @@
 mod blobs;
 mod bucket;
 mod collector;
+mod copy;
 mod delete;
 mod directory;
 mod engine;
@@ -18,8 +19,11 @@ mod namespace;
 mod objects;
 mod record;
 mod schema;
+mod sweep;
 mod tree;
 mod txn;
+mod uploads;
+mod usage;
 mod versions;
 
 use std::collections::BTreeMap;
@@ -41,6 +45,8 @@ pub use listing::{ListQuery, Page};
 pub use names::{BucketName, ObjectKey, VersionId, token};
 pub use objects::Overwrite;
 pub use record::{Acl, Attributes, ETag, Kind, Object, Restore, StorageClass, Summary};
+pub use sweep::{Standing, Sweep, Verdict};
+pub use uploads::{Completion, Part, UploadRef};
 
 use crate::clock::Clock;
 use blobs::Blobs;

@@ -35,13 +35,22 @@ pub const TOP: u64 = u64::MAX;
 pub const ROOT: u64 = 0;
 
 /// The kinds of key that a bucket owns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::FromRepr)]
 #[repr(u8)]
 pub enum Section {
     Live = b'l',
     History = b'h',
     NullStamp = b'n',
     Tree = b't',
+    Uploads = b'u',
+    Parts = b'p',
+}
+
+impl Section {
+    /// The section of a key that a bucket owns.
+    pub fn of(key: &[u8]) -> Option<Self> {
+        Self::from_repr(*key.get(SECTION_LEN - 1)?)
+    }
 }
 
 /// The length of `d` bucket section.
@@ -78,6 +87,14 @@ pub fn history(bucket: u64, key: &str, stamp: u64) -> Vec<u8> {
 pub fn split_history(rest: &[u8]) -> Option<(&[u8], u64)> {
     let (key, stamp) = rest.split_last_chunk()?;
     Some((key.strip_suffix(&[0])?, !u64::from_be_bytes(*stamp)))
+}
+
+pub fn upload(bucket: u64, key: &str, id: &str) -> Vec<u8> {
+    data(bucket, Section::Uploads, &[key.as_bytes(), &[0], id.as_bytes()])
+}
+
+pub fn part(bucket: u64, upload: &str, number: u16) -> Vec<u8> {
+    data(bucket, Section::Parts, &[upload.as_bytes(), &number.to_be_bytes()])
 }
 
 /// The length of a tree key up to the entry's name.

@@ -61,11 +61,7 @@ impl Store {
         let start = query.start();
         let named = |section, key: &[u8]| schema::named(bucket.id, section, key);
         let end = |section| schema::beyond(named(section, query.prefix.as_bytes()));
-        // A history key continues with a zero byte, so "after the key" is one byte further on than in the live range.
-        let mut history_start = match start.strip_suffix(&[0]) {
-            Some(key) => schema::beyond(schema::after(named(Section::History, key))),
-            None => named(Section::History, &start),
-        };
+        let mut history_start = named(Section::History, &query.start_of_suffixed());
         let mut first = None;
         if let Some(after) = after.filter(|_| query.shows_marker()) {
             let find = |version| Ok::<_, StoreError>(bucket.namespace().find(&view, bucket, query.marker, version)?);
