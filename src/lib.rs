@@ -5,10 +5,13 @@ mod app;
 mod cli;
 mod clock;
 mod config;
+mod control;
 mod logging;
 mod oss;
+mod outbound;
 mod server;
 mod store;
+mod sts;
 mod wire;
 
 #[doc(hidden)]

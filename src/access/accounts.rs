@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::Policy;
+use super::{KEY_PREFIX, Policy};
+use crate::clock::Time;
 
 /// The id of the one account, which owns every bucket.
 pub const ACCOUNT_ID: &str = "1000000000000001";
@@ -13,6 +14,8 @@ pub struct User {
     pub name: String,
     pub id: String,
     pub policies: Vec<Policy>,
+    /// A session policy, which must allow each call too.
+    pub limit: Option<Policy>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,12 +41,16 @@ impl Identity {
         }
     }
 
+    pub fn limit(&self) -> Option<&Policy> {
+        if let Self::User(user) = self { user.limit.as_ref() } else { None }
+    }
+
     /// Whether a bucket policy's principal, other than `*`, names this caller.
     pub(super) fn is_principal(&self, principal: &str) -> bool {
         match self {
             Self::Anonymous => false,
             Self::Root => principal == ACCOUNT_ID,
-            Self::User(user) => principal == user.id,
+            Self::User(user) => super::wildcard(principal, &user.id),
         }
     }
 }
@@ -59,18 +66,21 @@ pub struct Credential {
 pub enum CredentialError {
     UnknownKey,
     BadToken,
+    ExpiredToken,
+    ForeignToken,
 }
 
 pub struct Accounts {
     pub root_key: String,
     pub root_secret: Arc<str>,
     pub accept_any: bool,
+    pub roles: HashMap<String, Vec<Policy>>,
     users: HashMap<String, Credential>,
 }
 
 impl Accounts {
     pub fn new(root_key: String, root_secret: String, accept_any: bool) -> Self {
-        Self { root_key, root_secret: root_secret.into(), accept_any, users: HashMap::new() }
+        Self { root_key, root_secret: root_secret.into(), accept_any, roles: HashMap::new(), users: HashMap::new() }
     }
 
     pub fn add_user(&mut self, key: String, secret: String, user: User) -> Result<(), String> {
@@ -84,9 +94,12 @@ impl Accounts {
         Ok(())
     }
 
-    pub fn credential(&self, key: &str, token: Option<&str>) -> Result<Credential, CredentialError> {
+    pub fn credential(&self, key: &str, token: Option<&str>, now: Time) -> Result<Credential, CredentialError> {
         if self.accept_any {
             return Ok(Credential { identity: Identity::Root, secret: None });
+        }
+        if let Some(token) = token.filter(|_| key.starts_with(KEY_PREFIX)) {
+            return self.resume(key, token, now);
         }
         let credential = if key == self.root_key {
             Credential { identity: Identity::Root, secret: Some(Arc::clone(&self.root_secret)) }

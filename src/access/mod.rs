@@ -3,10 +3,12 @@
 mod accounts;
 mod condition;
 mod policy;
+mod sessions;
 
 pub use accounts::{ACCOUNT_ID, Accounts, Credential, CredentialError, Identity, User};
 pub use condition::Context;
 pub use policy::{Policy, PolicyKind};
+pub use sessions::{KEY_PREFIX, Session};
 
 use crate::store::Acl;
 use policy::{Effect, Question};
@@ -22,7 +24,7 @@ pub enum Grant {
 
 /// One action on one resource.
 pub struct Attempt<'a> {
-    /// Without its `oss:` prefix.
+    /// With its service, as in `oss:GetObject`.
     pub action: &'a str,
     /// `BUCKET`, `BUCKET/KEY`, or `*` for the service.
     pub resource: &'a str,
@@ -41,11 +43,20 @@ pub fn decide(who: &Identity, attempt: &Attempt<'_>) -> Result<(), String> {
     let is_root = matches!(who, Identity::Root);
     let bucket_policy = attempt.bucket_policy.filter(|_| !(is_root && action.ends_with("BucketPolicy")));
     let own = who.policies().iter().map(|policy| ("the caller's policy", policy));
+    if let Some(limit) = who.limit() {
+        match limit.evaluate(&question) {
+            Some((Effect::Allow, _)) => {}
+            Some((_, statement)) => {
+                return Err(format!("the session policy denies {action} on {resource}: {statement}"));
+            }
+            None => return Err(format!("the session policy does not allow {action} on {resource}")),
+        }
+    }
     let mut allowed = is_root;
     for (source, policy) in own.chain(bucket_policy.map(|policy| ("the bucket policy", policy))) {
         match policy.evaluate(&question) {
             Some((Effect::Deny, statement)) => {
-                return Err(format!("{source} denies oss:{action} on {resource}: {statement}"));
+                return Err(format!("{source} denies {action} on {resource}: {statement}"));
             }
             Some((Effect::Allow, _)) => allowed = true,
             None => {}
@@ -56,7 +67,7 @@ pub fn decide(who: &Identity, attempt: &Attempt<'_>) -> Result<(), String> {
         Grant::Read => matches!((attempt.acl)(), Acl::PublicRead | Acl::PublicReadWrite),
         Grant::Write => (attempt.acl)() == Acl::PublicReadWrite,
     };
-    if allowed || by_acl() { Ok(()) } else { Err(format!("no policy or ACL allows oss:{action} on {resource}")) }
+    if allowed || by_acl() { Ok(()) } else { Err(format!("no policy or ACL allows {action} on {resource}")) }
 }
 
 /// A match in which `*` stands for any run of characters and `?` for any one.

@@ -61,7 +61,7 @@ impl Policy {
 
     /// The deciding statement's effect and text. A Deny beats an Allow.
     pub(super) fn evaluate(&self, question: &Question<'_>) -> Option<(Effect, &str)> {
-        let action = format!("oss:{}", question.action).to_ascii_lowercase();
+        let action = question.action.to_ascii_lowercase();
         let matching = self.statements.iter().filter(|statement| statement.applies(&action, question));
         let deciding = matching.min_by_key(|statement| statement.effect == Effect::Allow)?;
         Some((deciding.effect, &deciding.source))
@@ -84,10 +84,11 @@ pub(super) fn texts(value: &Value, name: &str) -> Result<Vec<String>, String> {
     texts.filter(|texts| !texts.is_empty()).ok_or_else(|| format!("{name} must be a string or a list of strings"))
 }
 
-/// The `BUCKET[/KEY]` part of a resource, or `None` if it belongs to another service or account.
+/// The `BUCKET[/KEY]` part of a resource, or `None` if it belongs to another service or account. A role is `ram:role/NAME`.
 fn own_resource(resource: &str) -> Result<Option<String>, String> {
     match resource.splitn(5, ':').collect::<Vec<_>>()[..] {
         ["*"] | ["acs", "oss" | "*", "*"] | ["acs", "oss" | "*", _, "*"] => Ok(Some("*".into())),
+        ["acs", "ram", _, _, path] => Ok(Some(format!("ram:{path}"))),
         ["acs", service, _, owner, path] => {
             Ok((wildcard(service, "oss") && (owner.is_empty() || wildcard(owner, ACCOUNT_ID))).then(|| path.into()))
         }

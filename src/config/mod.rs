@@ -15,6 +15,7 @@ use options::LogLevel;
 pub use options::{AuthMode, Options};
 
 use crate::access::{Accounts, Policy, PolicyKind, User};
+use crate::outbound::AllowList;
 use crate::store::Durability;
 use crate::wire::text;
 
@@ -35,6 +36,9 @@ pub struct Settings {
     pub delete_page_size: usize,
     pub durability: Durability,
     pub buckets: Vec<BucketSpec>,
+    /// The certificate and its key.
+    pub tls: Option<(PathBuf, PathBuf)>,
+    pub callback_hosts: AllowList,
     pub max_buckets: usize,
     pub idle_timeout: Duration,
     pub log: LevelFilter,
@@ -55,8 +59,14 @@ impl Settings {
         for entry in file.users {
             let about = |why: String| ConfigError(format!("user {:?}: {why}", entry.name));
             let policies = read_policies(base, entry.policy.as_deref(), &entry.policy_files).map_err(about)?;
-            let user = User { id: entry.id.unwrap_or(entry.name.clone()), name: entry.name.clone(), policies };
+            let user =
+                User { id: entry.id.unwrap_or(entry.name.clone()), name: entry.name.clone(), policies, limit: None };
             accounts.add_user(entry.access_key, entry.secret_key, user).map_err(about)?;
+        }
+        for role in file.roles {
+            let policies = read_policies(base, role.policy.as_deref(), &role.policy_files);
+            let policies = policies.map_err(|why| ConfigError(format!("role {:?}: {why}", role.name)))?;
+            accounts.roles.insert(role.name, policies);
         }
         // A directory given by flag or variable beats `ephemeral` in the file.
         let ephemeral = given.ephemeral.or(file.ephemeral.filter(|_| given.data_dir.is_none())) == Some(true);
@@ -73,6 +83,13 @@ impl Settings {
                 _ => Durability::ProcessKill,
             },
             buckets: either(given.bucket, file.bucket),
+            tls: match (path(given.tls_cert, file.tls_cert), path(given.tls_key, file.tls_key)) {
+                (None, None) => None,
+                (Some(certificate), Some(key)) => Some((certificate, key)),
+                _ => return Err(ConfigError("tls-cert and tls-key must be given together".into())),
+            },
+            callback_hosts: AllowList::parse(&either(given.callback_allow, file.callback_allow))
+                .map_err(|why| ConfigError(format!("callback-allow: {why}")))?,
             max_buckets: given.max_buckets.or(file.max_buckets).unwrap_or(usize::MAX),
             idle_timeout: Duration::from_secs(given.idle_timeout.or(file.idle_timeout).map_or(60, u32::from).into()),
             log: match given.log.or(file.log).unwrap_or(LogLevel::Info) {
@@ -86,7 +103,7 @@ impl Settings {
 
     /// Whether a request may name this region.
     pub fn serves_region(&self, region: &str) -> bool {
-        self.region.as_ref().is_none_or(|served| served == region)
+        !region.is_empty() && self.region.as_ref().is_none_or(|served| served == region)
     }
 
     /// The region that replies name.

@@ -84,6 +84,18 @@ pub struct Options {
     /// Make NAME[:hns|:versioned|:public-read] at start if it is missing (repeats)
     #[arg(long, env = "LOCALOSS_BUCKET", value_name = "SPEC", value_delimiter = ',')]
     pub bucket: Vec<BucketSpec>,
+    /// Serve HTTPS too, with this PEM certificate chain
+    #[arg(long, env = "LOCALOSS_TLS_CERT", value_name = "FILE")]
+    #[serde(alias = "tls_cert")]
+    pub tls_cert: Option<PathBuf>,
+    /// The certificate's PEM private key
+    #[arg(long, env = "LOCALOSS_TLS_KEY", value_name = "FILE")]
+    #[serde(alias = "tls_key")]
+    pub tls_key: Option<PathBuf>,
+    /// A host name, address or network that upload callbacks may reach (repeats) [default: loopback]
+    #[arg(long, env = "LOCALOSS_CALLBACK_ALLOW", value_name = "HOST", value_delimiter = ',')]
+    #[serde(alias = "callback_allow")]
+    pub callback_allow: Vec<String>,
     /// Refuse more buckets than this; real OSS allows 100 [default: no limit]
     #[arg(long, env = "LOCALOSS_MAX_BUCKETS", value_name = "N")]
     #[serde(alias = "max_buckets")]
@@ -98,6 +110,8 @@ pub struct Options {
 
     #[arg(skip)]
     pub users: Vec<UserEntry>,
+    #[arg(skip)]
+    pub roles: Vec<RoleEntry>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -110,6 +124,15 @@ pub struct UserEntry {
     pub access_key: String,
     #[serde(alias = "secret_key")]
     pub secret_key: String,
+    pub policy: Option<String>,
+    #[serde(default, alias = "policy_files")]
+    pub policy_files: Vec<PathBuf>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct RoleEntry {
+    pub name: String,
     pub policy: Option<String>,
     #[serde(default, alias = "policy_files")]
     pub policy_files: Vec<PathBuf>,

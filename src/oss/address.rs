@@ -45,6 +45,14 @@ impl Address {
     }
 }
 
+/// A client that takes the server for its proxy puts the host in the request line.
+pub fn host_of<'a>(uri: &'a http::Uri, headers: &'a http::HeaderMap) -> &'a str {
+    uri.authority()
+        .map(|authority| authority.as_str())
+        .or(crate::wire::header_text(headers, "host"))
+        .unwrap_or_default()
+}
+
 /// The first label of `BUCKET.localhost`, `BUCKET.oss-*.aliyuncs.com` or `BUCKET.DOMAIN`.
 pub fn bucket_of_host<'a>(host: &'a str, domains: &[String]) -> Option<&'a str> {
     let name = host.split(':').next().unwrap_or_default().trim_end_matches('.');

@@ -3,7 +3,9 @@
 use super::call::Call;
 use super::error::{Code, Result};
 use super::route::Operation;
-use crate::access::{self, Attempt, Grant, Identity};
+use super::rules::{POLICY, Rules};
+use super::tags;
+use crate::access::{self, Attempt, Grant, Identity, Policy};
 use crate::store::{Acl, Bucket, Layout, Object, VersionId};
 
 /// An action, without its `oss:`, and the ACL grant that admits it when no policy decides.
@@ -13,6 +15,13 @@ pub struct Permission(pub &'static str, pub Grant);
 pub const READ: Permission = Permission("GetObject", Grant::Read);
 pub const WRITE: Permission = Permission("PutObject", Grant::Write);
 pub const DELETE: Permission = Permission("DeleteObject", Grant::Write);
+
+impl Permission {
+    /// Another action that the same grant admits.
+    pub fn named(self, action: &'static str) -> Self {
+        Self(action, self.1)
+    }
+}
 
 impl From<&'static str> for Permission {
     fn from(action: &'static str) -> Self {
@@ -28,6 +37,8 @@ pub enum Access {
     Action(Permission),
     /// The body names the resources, and the handler checks each.
     PerEntry,
+    /// Header and URL signatures are not examined: a preflight has none, and a form has its own.
+    Unsigned,
 }
 
 impl Call {
@@ -35,13 +46,42 @@ impl Call {
         let permission = match operation.access {
             Access::Named => operation.name.into(),
             Access::Action(permission) => permission,
-            Access::PerEntry => return Ok(()),
+            Access::PerEntry => return self.check_bucket_rules(),
+            Access::Unsigned => return Ok(()),
         };
+        self.check_bucket_rules()?;
         match (&self.bucket, &self.key) {
             (Some(bucket), Some(key)) => self.authorise(permission, bucket, key, self.version()?),
             _ if self.address.bucket.is_empty() => self.decide(permission.0, Grant::None, None, "*", &|| None),
             (bucket, _) => self.decide(permission.0, Grant::None, bucket.as_deref(), &self.address.bucket, &|| None),
         }
+    }
+
+    /// Checks what a bucket demands beside permission: a referer, and a requester who agrees to pay.
+    pub fn check_bucket_rules(&self) -> Result<()> {
+        let Some(bucket) = self.bucket.as_deref().filter(|bucket| !bucket.configs.is_empty()) else { return Ok(()) };
+        let is_link = self.key.is_some() && self.header("authorization").is_none();
+        if is_link && !Rules::of(bucket).referer.admits(self.header("referer")) {
+            return Err(Code::AccessDenied.because("The bucket's referer rules refuse this request."));
+        }
+        let payer = self.header("x-oss-request-payer").or(self.parameter("x-oss-request-payer"));
+        let agrees = payer.is_some_and(|payer| payer.eq_ignore_ascii_case("requester"));
+        if self.is_charged() && (!agrees || matches!(self.caller.identity, Identity::Anonymous)) {
+            return Err(Code::AccessDenied.because("The requester pays here: sign, and send x-oss-request-payer."));
+        }
+        Ok(())
+    }
+
+    /// Whether the bucket makes this caller pay.
+    pub fn is_charged(&self) -> bool {
+        !matches!(self.caller.identity, Identity::Root)
+            && self.bucket.as_deref().is_some_and(|bucket| Rules::of(bucket).requester_pays)
+    }
+
+    /// Whether some policy that binds this caller in the bucket holds a Deny.
+    pub fn may_be_denied(&self, bucket: &Bucket) -> bool {
+        let (who, rules) = (&self.caller.identity, Rules::of(bucket));
+        who.policies().iter().chain(who.limit()).chain(&rules.policy).any(Policy::has_deny)
     }
 
     /// Checks an action on one object, or on one version of it.
@@ -78,8 +118,8 @@ impl Call {
     }
 
     /// Whether no rule can refuse this caller anything in the bucket.
-    pub fn is_unrestricted(&self, _bucket: &Bucket) -> bool {
-        matches!(self.caller.identity, Identity::Root)
+    fn is_unrestricted(&self, bucket: &Bucket) -> bool {
+        matches!(self.caller.identity, Identity::Root) && !bucket.configs.contains_key(POLICY)
     }
 
     fn decide(
@@ -94,18 +134,17 @@ impl Call {
             None | Some(Acl::Default) => bucket.map_or(Acl::Private, |bucket| bucket.acl),
             Some(acl) => acl,
         };
-        let context = |key: &str| self.condition_value(key, object);
-        let attempt = Attempt { action, resource, grant, acl: &acl, bucket_policy: None, context: &context };
+        let (rules, action) = (bucket.map(Rules::of), &format!("oss:{action}"));
+        let context = |key: &str| self.condition_value(key, rules.as_deref(), object);
+        let bucket_policy = rules.as_ref().and_then(|rules| rules.policy.as_ref());
+        let attempt = Attempt { action, resource, grant, acl: &acl, bucket_policy, context: &context };
         access::decide(&self.caller.identity, &attempt).map_err(|reason| {
             let who = self.caller.identity.name();
-            Code::AccessDenied
-                .because(format!("The caller ({who}) may not use oss:{action} on {resource}."))
-                .reason(reason)
+            Code::AccessDenied.because(format!("The caller ({who}) may not use {action} on {resource}.")).reason(reason)
         })
     }
 
-    fn condition_value(&self, key: &str, object: &dyn Fn() -> Option<Object>) -> Option<String> {
-        let tag = |tags: Vec<(String, String)>, name: &str| tags.into_iter().find(|tag| tag.0 == name).map(|tag| tag.1);
+    fn condition_value(&self, key: &str, rules: Option<&Rules>, object: &dyn Fn() -> Option<Object>) -> Option<String> {
         let (key, name) = key.split_once('/').unwrap_or((key, ""));
         match key.to_ascii_lowercase().as_str() {
             "acs:sourceip" => Some(self.peer.ip.to_string()),
@@ -116,7 +155,11 @@ impl Call {
             "acs:mfapresent" => Some("false".into()),
             "oss:prefix" => Some(self.query.get("prefix").unwrap_or_default().into()),
             "oss:delimiter" => Some(self.query.get("delimiter").unwrap_or_default().into()),
-            "oss:existingobjecttag" => tag(object()?.attributes.tags, name),
+            "oss:existingobjecttag" => tags::value(&object()?.attributes.tags, name).map(Into::into),
+            "oss:requestobjecttag" => {
+                tags::value(&tags::of_header(self.header("x-oss-tagging")?).ok()?, name).map(Into::into)
+            }
+            "oss:buckettag" => tags::value(&rules?.tags, name).map(Into::into),
             _ => None,
         }
     }

@@ -96,6 +96,10 @@ impl Call {
         Xml::new(root)
     }
 
+    pub fn class_name(&self, class: crate::store::StorageClass) -> &'static str {
+        class.into()
+    }
+
     /// With its quotes.
     pub fn etag(&self, etag: ETag) -> String {
         let mut text = String::with_capacity(40);

@@ -15,41 +15,76 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr)]
 pub enum Code {
     AccessDenied,
+    AccessForbidden,
+    AccessKeyIdAndSecurityTokenNotMatch,
+    AppendSealedObjectNotAllowed,
+    BadRequest,
     BucketAlreadyExists,
     BucketNotEmpty,
+    CORSRuleBeyondLimit,
+    CallbackFailed,
+    EntityTooLarge,
+    EntityTooSmall,
+    FieldItemTooLong,
     FileAlreadyExists,
     FileImmutable,
     IncompleteBody,
+    IncorrectNumberOfFilesInPOSTRequest,
     InternalError,
     InvalidAccessKeyId,
     InvalidArgument,
     InvalidBucketName,
     InvalidDigest,
+    InvalidEncryptionAlgorithmError,
     InvalidLocationConstraint,
     InvalidObjectName,
+    InvalidObjectState,
+    InvalidPart,
+    InvalidPartOrder,
+    InvalidPolicyDocument,
     InvalidRange,
     InvalidRequest,
     InvalidSecurityToken,
+    InvalidTag,
+    InvalidTaggingKey,
+    InvalidTargetBucketForLogging,
     InvalidTargetType,
     InvalidWORMConfiguration,
+    MalformedPOSTRequest,
     MalformedXML,
     MethodNotAllowed,
     MissingArgument,
     MissingContentLength,
     NoSuchBucket,
+    NoSuchBucketPolicy,
+    NoSuchCORSConfiguration,
     NoSuchKey,
+    NoSuchLifecycle,
+    NoSuchServerSideEncryptionRule,
+    NoSuchTransferAccelerationConfiguration,
+    NoSuchUpload,
     NoSuchVersion,
     NoSuchWORMConfiguration,
+    NoSuchWebsiteConfiguration,
     NotImplemented,
     NotModified,
     NotSymlink,
+    ObjectNotAppendable,
     OperationNotSupported,
+    PartNotSequential,
+    PositionNotEqualToLength,
     PreconditionFailed,
+    RepeatedTags,
+    RequestIsNotMultiPartContent,
     RequestTimeTooSkewed,
     RequestTimeout,
+    RestoreAlreadyInProgress,
+    SecurityTokenExpired,
+    ServiceUnavailable,
     SignatureDoesNotMatch,
     SymlinkTargetNotExist,
     TooManyBuckets,
+    TooManyTags,
     WORMConfigurationAlreadyExists,
     WORMConfigurationLocked,
 }
@@ -59,17 +94,24 @@ impl Code {
         use Code::*;
         match self {
             NotModified => StatusCode::NOT_MODIFIED,
-            AccessDenied
+            CallbackFailed => StatusCode::NON_AUTHORITATIVE_INFORMATION,
+            AccessForbidden
+            | AccessKeyIdAndSecurityTokenNotMatch
+            | InvalidObjectState
+            | SecurityTokenExpired
+            | AccessDenied
             | InvalidAccessKeyId
             | InvalidSecurityToken
             | RequestTimeTooSkewed
             | SignatureDoesNotMatch
             | WORMConfigurationLocked => StatusCode::FORBIDDEN,
-            NoSuchBucket | NoSuchKey | NoSuchVersion | NoSuchWORMConfiguration | SymlinkTargetNotExist => {
-                StatusCode::NOT_FOUND
-            }
+            SymlinkTargetNotExist => StatusCode::NOT_FOUND,
+            _ if <&str>::from(self).starts_with("NoSuch") => StatusCode::NOT_FOUND,
             MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
-            BucketAlreadyExists
+            ObjectNotAppendable
+            | PositionNotEqualToLength
+            | RestoreAlreadyInProgress
+            | BucketAlreadyExists
             | BucketNotEmpty
             | FileAlreadyExists
             | FileImmutable
@@ -78,6 +120,7 @@ impl Code {
             PreconditionFailed => StatusCode::PRECONDITION_FAILED,
             InvalidRange => StatusCode::RANGE_NOT_SATISFIABLE,
             InternalError => StatusCode::INTERNAL_SERVER_ERROR,
+            ServiceUnavailable => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::BAD_REQUEST,
         }
     }
@@ -101,7 +144,8 @@ pub struct Refusal {
     pub reason: Option<String>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0.message)]
 pub struct Error(pub Box<Refusal>);
 
 impl Error {
@@ -164,6 +208,16 @@ impl From<StoreError> for Error {
             Exists | IsDirectory | NotDirectory | DirectoryNotEmpty => say(Code::FileAlreadyExists),
             MoveIntoItself => say(Code::InvalidArgument),
             Retained => say(Code::FileImmutable),
+            NotAppendable => say(Code::ObjectNotAppendable),
+            WrongPosition(end) => {
+                say(Code::PositionNotEqualToLength).header("x-oss-next-append-position", end.to_string())
+            }
+            Sealed => say(Code::AppendSealedObjectNotAllowed),
+            TooLarge => say(Code::InvalidArgument),
+            NoSuchUpload => say(Code::NoSuchUpload),
+            InvalidPart => say(Code::InvalidPart),
+            PartTooSmall => say(Code::EntityTooSmall),
+            PartNotSequential => say(Code::PartNotSequential),
             Protected(_) => say(Code::AccessDenied),
             InvalidKey(_) => say(Code::InvalidObjectName),
             Unsupported(_) => say(Code::OperationNotSupported),

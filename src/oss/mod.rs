@@ -5,10 +5,13 @@ mod auth;
 mod authorise;
 mod call;
 mod error;
+pub mod expiry;
 mod handlers;
 mod operations;
 mod render;
 mod route;
+mod rules;
+mod tags;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -19,12 +22,14 @@ use http::{Method, Uri};
 
 use crate::app::{App, Peer};
 use crate::clock::Time;
-use crate::store::{BucketName, Layout};
+use crate::store::{BucketName, Layout, StoreError};
+use crate::wire::crypto;
 use crate::wire::payload::Payload;
 use crate::wire::reply::Reply;
 use crate::wire::url::Query;
-use crate::wire::{crypto, header_text};
 use address::Address;
+pub use address::{bucket_of_host, host_of};
+use authorise::Access;
 use call::Call;
 use error::{Code, Error, Result};
 use route::{Handler, Operation, Target};
@@ -36,10 +41,8 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
     let started = Instant::now();
     let (head, body) = request.into_parts();
     let mut payload = Payload::new(body, &head.headers, app.settings.idle_timeout);
-    // A client that takes the server for its proxy puts the host in the request line.
-    let host = head.uri.authority().map(|authority| authority.as_str()).or(header_text(&head.headers, "host"));
     let mut call = Call {
-        host: host.unwrap_or_default().to_owned(),
+        host: host_of(&head.uri, &head.headers).to_owned(),
         id: format!("{:08X}{:016X}", Time::real().seconds(), rand::random::<u64>()),
         method: head.method,
         headers: head.headers,
@@ -53,7 +56,7 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
         peer,
     };
     let outcome = match admit(&mut call, &head.uri) {
-        Ok(operation) => handle(&call, operation, &mut payload).await,
+        Ok(operation) => handle(&mut call, operation, &mut payload).await,
         Err(error) => Err(error),
     };
     let mut response = render::finish(&call, outcome, started.elapsed());
@@ -87,12 +90,14 @@ fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
     if target != Target::Service && BucketName::parse(bucket).is_none() {
         return Err(Error::bucket_name(bucket));
     }
-    call.caller = caller?;
+    call.bucket = call.store().bucket(bucket).ok();
+    if !matches!(operation.access, Access::Unsigned) {
+        call.caller = caller?;
+    }
     call.key = (target == Target::Object).then(|| call::parse_key(key.as_str())).transpose()?;
-    call.bucket = match call.store().bucket(bucket) {
-        Err(_) if target == Target::Service || operation.name == "PutBucket" => None,
-        found => Some(found?),
-    };
+    if target != Target::Service && operation.name != "PutBucket" {
+        call.bucket()?;
+    }
     call.authorise_operation(operation)?;
     match (operation.layout, &call.bucket) {
         (Some(needed), Some(bucket)) if needed != bucket.layout => {
@@ -104,14 +109,10 @@ fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
     }
 }
 
-async fn handle(call: &Call, operation: &Operation, payload: &mut Payload) -> Result<Reply> {
+async fn handle(call: &mut Call, operation: &Operation, payload: &mut Payload) -> Result<Reply> {
     let reply = match operation.handler {
         Handler::Plain(handler) => handler(call),
-        Handler::Document(handler) => {
-            let body = payload.collect(MAX_DOCUMENT).await?;
-            call.check_md5(|| crypto::md5(&body))?;
-            handler(call, &body)
-        }
+        Handler::Document(handler) => handler(call, &read_document(call, payload).await?),
         Handler::Stream(handler) => handler(call, payload).await,
         Handler::Unbuilt => {
             Err(Code::NotImplemented.because(format!("localoss does not implement {}.", operation.name)))
@@ -121,4 +122,14 @@ async fn handle(call: &Call, operation: &Operation, payload: &mut Payload) -> Re
         call.store().durable().await?;
     }
     Ok(reply)
+}
+
+async fn read_document(call: &Call, payload: &mut Payload) -> Result<Vec<u8>> {
+    let body = payload.collect(MAX_DOCUMENT).await?;
+    call.check_md5(|| crypto::md5(&body)).map(|()| body)
+}
+
+/// The HTTP status that goes with a refusal of the store.
+pub fn status_of(error: StoreError) -> http::StatusCode {
+    Error::from(error).code().status()
 }

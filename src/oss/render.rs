@@ -13,7 +13,7 @@ use crate::wire::xml_out::Xml;
 
 pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
     let (reply, refusal) = match outcome {
-        Ok(reply) => (reply, None),
+        Ok(reply) => (reply.maybe("x-oss-request-charged", call.is_charged().then_some("requester")), None),
         Err(Error(refusal)) => (refuse(call, &refusal), Some(refusal)),
     };
     tracing::info!(
@@ -27,7 +27,8 @@ pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
         id = %call.id,
         reason = refusal.as_ref().and_then(|refusal| refusal.reason.as_deref()),
     );
-    let reply = reply.header("server", "AliyunOSS").header("x-oss-request-id", &call.id);
+    let reply =
+        super::rules::cors::decorate(call, reply).header("server", "AliyunOSS").header("x-oss-request-id", &call.id);
     reply.number("x-oss-server-time", took.as_millis()).0
 }
 
@@ -42,7 +43,9 @@ pub fn refuse(call: &Call, refusal: &Refusal) -> Reply {
     xml.text("RequestId", &call.id).text("HostId", &call.host);
     match refusal.code {
         _ if !refusal.details.is_empty() => {}
-        Code::NoSuchKey => drop(xml.text("Key", &call.address.key)),
+        Code::NoSuchKey => {
+            xml.text("Key", &call.address.key);
+        }
         Code::NoSuchBucket | Code::BucketNotEmpty | Code::BucketAlreadyExists => {
             xml.text("BucketName", &call.address.bucket);
         }

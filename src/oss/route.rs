@@ -23,7 +23,7 @@ pub const COPY_SOURCE: &str = "x-oss-copy-source";
 
 /// Parameters that select nothing, and that clients may send with an empty value.
 const PLAIN: &str = "continuation-token delimiter encoding-type fetch-owner key-marker marker max-keys max-parts \
-    max-uploads part-number-marker position prefix security-token sequential start-after tag-key tag-value \
+    max-uploads part-number-marker position prefix regionList security-token sequential start-after tag-key tag-value \
     upload-id-marker version-id-marker versionId x-oss-additional-headers";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +39,7 @@ pub enum Handler {
     Plain(fn(&Call) -> Result<Reply>),
     /// Takes a small body, whole, with its `Content-MD5` checked.
     Document(fn(&Call, &[u8]) -> Result<Reply>),
-    Stream(for<'a> fn(&'a Call, &'a mut Payload) -> BoxFuture<'a, Result<Reply>>),
+    Stream(for<'a> fn(&'a mut Call, &'a mut Payload) -> BoxFuture<'a, Result<Reply>>),
     Unbuilt,
 }
 
@@ -117,6 +117,8 @@ fn find(method: &Method, target: Target, selectors: &str) -> Result<&'static Ope
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
 
     fn name(method: Method, target: Target, query: &str) -> Result<&'static str, Code> {
@@ -132,10 +134,23 @@ mod tests {
 
     #[test]
     fn no_sub_resource_falls_through_to_a_plain_delete() {
-        for selector in SELECTORS.iter().filter(|selector| !selector.is_empty()).chain(&["neverHeardOf"]) {
+        for selector in SELECTORS.iter().filter(|selector| !["", "symlink"].contains(selector)).chain(&["neverHeardOf"])
+        {
             assert_ne!(name(Method::DELETE, Target::Bucket, selector), Ok("DeleteBucket"), "{selector}");
             assert_ne!(name(Method::DELETE, Target::Object, selector), Ok("DeleteObject"), "{selector}");
             assert_ne!(name(Method::PUT, Target::Object, selector), Ok("PutObject"), "{selector}");
+        }
+    }
+
+    #[test]
+    fn the_docs_list_exactly_the_operations_that_are_built_and_those_that_are_not() {
+        let page = include_str!("../../docs/operations.md").split_once("## Working").unwrap().1;
+        let (built, unbuilt) = page.split_once("## Not built").unwrap();
+        for (text, is_unbuilt) in [(built, false), (unbuilt, true)] {
+            let listed: BTreeSet<_> =
+                text.split('`').skip(1).step_by(2).filter(|name| *name != "NotImplemented").collect();
+            let rows = OPERATIONS.iter().filter(|row| matches!(row.handler, Handler::Unbuilt) == is_unbuilt);
+            assert_eq!(listed, rows.map(|row| row.name).collect());
         }
     }
 

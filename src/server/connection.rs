@@ -11,7 +11,8 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
+use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower::ServiceExt;
@@ -22,6 +23,7 @@ use crate::app::{App, Peer};
 /// What the connections of one listener share.
 pub struct Front {
     router: Router,
+    tls: Option<TlsAcceptor>,
     spelling: Extensions,
     idle: Duration,
     stopping: CancellationToken,
@@ -29,9 +31,15 @@ pub struct Front {
 }
 
 impl Front {
-    pub async fn new(app: &App, router: Router, stopping: &CancellationToken, tasks: &TaskTracker) -> Arc<Self> {
+    pub async fn new(
+        app: &App,
+        router: Router,
+        tls: Option<TlsAcceptor>,
+        stopping: &CancellationToken,
+        tasks: &TaskTracker,
+    ) -> Arc<Self> {
         let (spelling, idle) = (header_case::spelling().await, app.settings.idle_timeout);
-        Arc::new(Self { router, spelling, idle, stopping: stopping.clone(), tasks: tasks.clone() })
+        Arc::new(Self { router, tls, spelling, idle, stopping: stopping.clone(), tasks: tasks.clone() })
     }
 
     pub async fn accept(self: Arc<Self>, listener: TcpListener) {
@@ -43,11 +51,30 @@ impl Front {
             let _ = stream.set_nodelay(true);
             let front = Arc::clone(&self);
             let peer = Peer { ip: address.ip().to_canonical(), secure: false };
-            self.tasks.spawn(async move { front.serve(stream, peer).await });
+            self.tasks.spawn(async move { front.greet(stream, peer).await });
         }
     }
 
-    async fn serve(&self, mut stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) {
+    /// With a certificate, one port serves both HTTPS and HTTP, as the first byte decides.
+    async fn greet(&self, stream: TcpStream, peer: Peer) -> Option<()> {
+        const HANDSHAKE: u8 = 0x16;
+        if let Some(tls) = &self.tls {
+            let mut first = [0];
+            self.patiently(stream.peek(&mut first)).await?;
+            if first == [HANDSHAKE] {
+                let stream = self.patiently(tls.accept(stream)).await?;
+                return self.serve(stream, Peer { secure: true, ..peer }).await;
+            }
+        }
+        self.serve(stream, peer).await
+    }
+
+    /// Waits for the client, but not beyond the idle time-out or the server's stop.
+    async fn patiently<T>(&self, step: impl Future<Output = std::io::Result<T>>) -> Option<T> {
+        self.stopping.run_until_cancelled(tokio::time::timeout(self.idle, step)).await?.ok()?.ok()
+    }
+
+    async fn serve(&self, mut stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) -> Option<()> {
         let service = service_fn(|mut request: Request<Incoming>| {
             request.extensions_mut().insert(peer);
             let reply = self.router.clone().oneshot(request);
@@ -74,6 +101,6 @@ impl Front {
             stream.shutdown().await?;
             tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
         };
-        stopping.run_until_cancelled(tokio::time::timeout(self.idle, linger)).await;
+        self.patiently(linger).await.map(drop)
     }
 }

@@ -3,6 +3,7 @@
 mod connection;
 mod header_case;
 mod router;
+mod tls;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -45,11 +46,13 @@ impl Running {
     pub async fn start(settings: Settings) -> Result<Self, StartError> {
         let listener = listen(settings.listen)?;
         let address = listener.local_addr()?;
+        let tls = settings.tls.as_ref().map(|(certificate, key)| tls::acceptor(certificate, key)).transpose()?;
+        let endpoint = format!("{}://{address}", if tls.is_some() { "https" } else { "http" });
         warn_if_exposed(&settings);
         let clock = Arc::new(Clock::default());
         let store = Store::open(settings.data_dir.as_deref(), Arc::clone(&clock), settings.durability)?;
         for spec in settings.buckets.iter().filter(|spec| store.bucket(&spec.name).is_err()) {
-            let bucket = store.create_bucket(&spec.name, spec.setup, settings.max_buckets)?;
+            let bucket = store.create_bucket(&spec.name, spec.setup.clone(), settings.max_buckets)?;
             if spec.versioned {
                 store.update_bucket(&bucket, |bucket, now| bucket.set_versioning(Versioning::Enabled, now))?;
             }
@@ -57,9 +60,10 @@ impl Running {
         let collector = Collector::start(&store)?;
         let app = Arc::new(App { settings, store, clock });
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let front = Front::new(&app, router::main(&app), &stopping, &tasks).await;
+        let front = Front::new(&app, router::main(&app), tls, &stopping, &tasks).await;
         tasks.spawn(front.accept(listener));
-        Ok(Self { endpoint: format!("http://{address}"), stopping, tasks, _collector: collector })
+        tasks.spawn(crate::oss::expiry::keep_applying(Arc::clone(&app), stopping.clone()));
+        Ok(Self { endpoint, stopping, tasks, _collector: collector })
     }
 
     pub fn endpoint(&self) -> &str {

@@ -6,6 +6,7 @@ pub mod range;
 pub mod reply;
 pub mod sigv4;
 pub mod text;
+pub mod throttle;
 pub mod url;
 pub mod xml_in;
 pub mod xml_out;

@@ -77,6 +77,8 @@ impl Payload {
     /// Disposes of what the handler did not read, or else tells the client that the connection will close.
     pub async fn settle(mut self, reply: &mut HeaderMap) {
         let mut budget = DRAIN_LIMIT;
+        // Some clients declare a body that they never send.
+        self.idle = Duration::from_millis(200);
         while !self.ended && !self.broken && !self.held_back && self.declared_len().unwrap_or(0) < budget {
             let chunk = self.chunk().await.ok().flatten().unwrap_or_default();
             budget = budget.saturating_sub(chunk.len() as u64);

@@ -66,6 +66,17 @@ impl Reply {
         self
     }
 
+    /// Adds a value beside those that the header has.
+    pub fn append(mut self, name: &'static str, value: &'static str) -> Self {
+        self.0.headers_mut().append(name, HeaderValue::from_static(value));
+        self
+    }
+
+    pub fn without(mut self, name: &'static str) -> Self {
+        self.0.headers_mut().remove(name);
+        self
+    }
+
     pub fn maybe(self, name: &'static str, value: Option<impl AsRef<[u8]>>) -> Self {
         match value {
             Some(value) => self.header(name, value),

@@ -18,7 +18,7 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn parse(credential: &'a str) -> Option<Self> {
         let mut parts = credential.rsplitn(5, '/');
-        let mut next = || parts.next().filter(|part| !part.is_empty());
+        let mut next = || parts.next();
         let (terminator, service, region, day, key_id) = (next()?, next()?, next()?, next()?, next()?);
         Some(Self { key_id, region, service, terminator, day, text: &credential[key_id.len() + 1..] })
     }
@@ -45,4 +45,9 @@ pub fn sign(prefix: &str, secret: &str, scope: &Scope<'_>, text: &[u8]) -> Strin
         }
         hex::encode(hmac_sha256(&*key, text))
     })
+}
+
+/// The value called `name` in a list such as `a=1, b=2`.
+pub fn field<'a>(fields: &'a str, name: &str, separator: char) -> Option<&'a str> {
+    fields.split(',').find_map(|field| field.trim().strip_prefix(name)?.strip_prefix(separator))
 }

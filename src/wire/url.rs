@@ -57,6 +57,11 @@ impl Query {
         parameters
     }
 
+    /// [`Self::canonical`] as `a=&b=1`.
+    pub fn canonical_text(&self, signature: &str) -> String {
+        self.canonical(signature).iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join("&")
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }

@@ -75,6 +75,18 @@ impl Element {
         self.children.iter().filter(move |child| child.name == name)
     }
 
+    pub fn all_mut<'a>(&'a mut self, name: &'a str) -> impl Iterator<Item = &'a mut Self> {
+        self.children.iter_mut().filter(move |child| child.name == name)
+    }
+
+    /// Sets a child's text, adding the child if there is none.
+    pub fn set(&mut self, name: &str, text: &str) {
+        match self.children.iter_mut().find(|child| child.name == name) {
+            Some(child) => child.text = text.into(),
+            None => self.children.push(Self { name: name.into(), text: text.into(), children: Vec::new() }),
+        }
+    }
+
     pub fn child(&self, name: &str) -> Option<&Self> {
         self.children.iter().find(|child| child.name == name)
     }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use super::xml_in::Element;
+
 pub struct Xml {
     out: String,
     root: &'static str,
@@ -61,6 +63,16 @@ impl Xml {
 
     pub fn number(&mut self, name: &str, number: impl itoa::Integer) -> &mut Self {
         self.text(name, itoa::Buffer::new().format(number))
+    }
+
+    /// Writes a parsed element's children, without the white space between them.
+    pub fn children(&mut self, parent: &Element) {
+        for child in &parent.children {
+            match child.children.is_empty() {
+                true => self.text(&child.name, &child.text),
+                false => self.nest(&child.name, |xml| xml.children(child)),
+            };
+        }
     }
 
     pub fn flag(&mut self, name: &str, flag: bool) -> &mut Self {

@@ -1,5 +1,6 @@
 //! Signature middleware: finds who a request claims to be from, and verifies that in constant time.
 
+pub mod form;
 mod v1;
 mod v2;
 mod v4;
@@ -12,6 +13,7 @@ use super::error::{Code, Error, Result};
 use crate::access::{Credential, CredentialError, Identity};
 use crate::clock::Time;
 use crate::wire::crypto;
+use crate::wire::sigv4::field;
 
 const MAX_SKEW_SECONDS: u64 = 900;
 
@@ -89,13 +91,19 @@ impl Claim<'_> {
     }
 
     fn credential(&self, call: &Call) -> Result<Credential> {
-        call.app.settings.accounts.credential(self.key_id, self.token).map_err(|error| match error {
-            CredentialError::UnknownKey => Code::InvalidAccessKeyId
-                .because("No access key has this id.")
-                .detail("OSSAccessKeyId", self.key_id)
-                .ec("0002-00000902"),
-            CredentialError::BadToken => Code::InvalidSecurityToken.because("The security token is not valid."),
-        })
+        call.app.settings.accounts.credential(self.key_id, self.token, call.app.clock.now()).map_err(
+            |error| match error {
+                CredentialError::UnknownKey => Code::InvalidAccessKeyId
+                    .because("No access key has this id.")
+                    .detail("OSSAccessKeyId", self.key_id)
+                    .ec("0002-00000902"),
+                CredentialError::ExpiredToken => Code::SecurityTokenExpired.because("The security token has expired."),
+                CredentialError::ForeignToken => {
+                    Code::AccessKeyIdAndSecurityTokenNotMatch.because("The security token belongs to another key.")
+                }
+                CredentialError::BadToken => Code::InvalidSecurityToken.because("The security token is not valid."),
+            },
+        )
     }
 
     fn mismatch(&self, signed: &Signed) -> Error {
@@ -177,11 +185,6 @@ fn url_date<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
     let invalid = |_| Code::AccessDenied.because(format!("{name} must be a Unix time.")).ec("0002-00000070");
     check_expiry(Time::from_seconds(text.parse().map_err(invalid)?))?;
     Ok(text)
-}
-
-/// The value called `name` in a list such as `a=1, b=2`.
-pub fn field<'a>(fields: &'a str, name: &str, separator: char) -> Option<&'a str> {
-    fields.split(',').find_map(|field| field.trim().strip_prefix(name)?.strip_prefix(separator))
 }
 
 /// The names in a list such as `host;range`, in lower case and sorted.

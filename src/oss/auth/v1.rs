@@ -40,10 +40,14 @@ pub fn sign(secret: &str, text: &[u8]) -> String {
 }
 
 fn verify(call: &Call, address: &Address, claim: &Claim<'_>, date: &str) -> Result<Caller> {
-    claim.verify(call, &[&[AGREED, DISPUTED][..], &[AGREED]], |secret, lists| {
+    let (resource, all) = (address.resource(), &[AGREED, DISPUTED][..]);
+    // In path style, OpenDAL signs a bucket without its slash.
+    let bare =
+        if address.key.is_empty() && !address.bucket.is_empty() { resource.trim_end_matches('/') } else { &resource };
+    claim.verify(call, &[(&*resource, all), (&resource, &[AGREED]), (bare, all)], |secret, (resource, lists)| {
         let mut text = super::opening_lines(call, date);
         super::write_headers(&mut text, &call.headers, |_| false);
-        text.extend_from_slice(address.resource().as_bytes());
+        text.extend_from_slice(resource.as_bytes());
         let signed = |name: &str| lists.iter().any(|list| list.split(' ').any(|listed| listed == name));
         let mut parameters: Vec<_> = call.query.iter().filter(|(name, _)| signed(name)).collect();
         parameters.sort_by_key(|(name, _)| *name);

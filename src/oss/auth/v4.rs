@@ -79,8 +79,10 @@ fn verify(
     sent: Time,
     additional: Option<&str>,
 ) -> Result<Caller> {
-    let timestamp = sent.compact();
-    if !scope.is_for(&timestamp) {
+    // Without `x-oss-date`, the Go SDK signs `Date` as it stands.
+    let timestamp =
+        call.query.get("x-oss-date").or(call.header("x-oss-date")).or(call.header("date")).unwrap_or_default();
+    if !scope.is_for(&sent.compact()) {
         return Err(Code::InvalidArgument.because("The day in the credential is not the day of x-oss-date."));
     }
     let additional = super::additional_names(additional);
@@ -92,7 +94,7 @@ fn verify(
             matches!(name, "content-type" | "content-md5") || additional.iter().any(|listed| listed == name)
         });
         canonical.extend_from_slice(["", &additional.join(";"), UNSIGNED].join("\n").as_bytes());
-        let text = sigv4::string_to_sign(ALGORITHM, &timestamp, scope, &canonical);
+        let text = sigv4::string_to_sign(ALGORITHM, timestamp, scope, &canonical);
         Signed { signature: sign(secret, scope, &text), text, canonical: Some(canonical) }
     })
 }

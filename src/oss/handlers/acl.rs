@@ -1,9 +1,10 @@
 //! Access control lists.
 
-use super::{Call, Error, Reply, Result, write_owner};
+use super::{Call, Error, Reply, Result, about_version, write_owner};
 use crate::store::Acl;
 use crate::wire::xml_out::Xml;
 
+pub const OBJECT_HEADER: &str = "x-oss-object-acl";
 const BUCKET_HEADER: &str = "x-oss-acl";
 
 /// The bucket ACL that a request names.
@@ -24,6 +25,21 @@ pub fn put_bucket(call: &Call) -> Result<Reply> {
 
 pub fn get_bucket(call: &Call) -> Result<Reply> {
     Ok(Reply::xml(document(call, call.bucket()?.acl)))
+}
+
+pub fn put_object(call: &Call) -> Result<Reply> {
+    let (bucket, acl) = (call.bucket()?, call.choice(OBJECT_HEADER)?.ok_or_else(|| Error::missing(OBJECT_HEADER))?);
+    let (summary, ()) = call.store().update(bucket, call.key()?, call.version()?, |object| {
+        object.attributes.acl = acl;
+        Ok::<_, Error>(())
+    })?;
+    Ok(about_version(bucket, &summary))
+}
+
+pub fn get_object(call: &Call) -> Result<Reply> {
+    let object = super::head_file(call)?;
+    Ok(about_version(call.bucket()?, &object.summary)
+        .body("application/xml", document(call, object.attributes.acl).finish()))
 }
 
 fn document(call: &Call, acl: Acl) -> Xml {

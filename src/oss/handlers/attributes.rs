@@ -1,4 +1,4 @@
-//! What a write says about its object: stored headers, user metadata, ACL and storage class.
+//! What a write says about its object: stored headers, user metadata, tags, ACL and storage class.
 
 use http::HeaderMap;
 
@@ -15,6 +15,9 @@ pub const STORED: [&str; 6] =
 /// An empty object as `headers` describe it.
 pub fn describe(call: &Call, headers: &HeaderMap, kind: Kind) -> Result<Object> {
     let mut attributes = Attributes { headers: metadata(headers)?, ..Attributes::default() };
+    attributes.headers.extend(super::encryption::for_object(call, headers)?);
+    attributes.tags =
+        header_text(headers, "x-oss-tagging").map(crate::oss::tags::of_header).transpose()?.unwrap_or_default();
     if let Some(acl) = header_text(headers, "x-oss-object-acl") {
         attributes.acl = parse_choice("x-oss-object-acl", acl)?;
     }

@@ -1,11 +1,15 @@
 //! Creating, deleting, listing and describing buckets.
 
 use super::paging::{MAX_PAGE, key_text};
-use super::{Call, Code, Error, Reply, Result, acl, write_owner};
+use super::{Call, Code, Error, Reply, Result, acl, encryption, write_owner};
 use crate::oss::call::parse_choice;
+use crate::oss::rules::{Rules, table};
+use crate::oss::tags;
 use crate::store::{Bucket, BucketName, BucketSetup, Layout};
 use crate::wire::xml_in::{Element, Malformed};
 use crate::wire::xml_out::Xml;
+
+const GROUP: &str = "x-oss-resource-group-id";
 
 pub fn create(call: &Call, body: &[u8]) -> Result<Reply> {
     const HNS: &str = "x-oss-hns-status";
@@ -21,6 +25,15 @@ pub fn create(call: &Call, body: &[u8]) -> Result<Reply> {
     }
     if setup.layout == Some(Layout::Tree) && setup.class.is_some_and(|class| class.needs_restore()) {
         return Err(Code::OperationNotSupported.because("An archive bucket cannot have a hierarchical namespace."));
+    }
+    if let Some((rule, config)) = encryption::requested(&call.headers).zip(table::find("encryption")) {
+        let document = config.validate(call, Element { children: vec![rule], ..Element::default() })?;
+        table::store(&mut setup.configs, config, &document, call.app.clock.now());
+    }
+    if let Some((group, config)) = call.header(GROUP).zip(table::find("resourceGroup")) {
+        let mut document = Element::default();
+        document.set("ResourceGroupId", group);
+        table::store(&mut setup.configs, config, &document, call.app.clock.now());
     }
     call.store().create_bucket(&name, setup, call.app.settings.max_buckets)?;
     Ok(Reply::ok().header("location", format!("/{}", &*name)))
@@ -55,6 +68,15 @@ pub fn list(call: &Call) -> Result<Reply> {
     let limit = call.number("max-keys", 1..=MAX_PAGE)?.unwrap_or(100) as usize;
     let mut buckets = call.store().buckets();
     buckets.retain(|bucket| bucket.name.starts_with(prefix) && bucket.name.as_str() > marker);
+    if let Some(key) = call.parameter("tag-key") {
+        let wanted = call.parameter("tag-value");
+        buckets.retain(|bucket| {
+            tags::value(&Rules::of(bucket).tags, key).is_some_and(|value| wanted.is_none_or(|wanted| wanted == value))
+        });
+    }
+    if let Some(group) = call.header(GROUP).filter(|group| !group.is_empty()) {
+        buckets.retain(|bucket| setting(bucket, "resourceGroup", "ResourceGroupId").as_deref() == Some(group));
+    }
     let mut xml = call.xml("ListAllMyBucketsResult");
     if buckets.len() > limit {
         buckets.truncate(limit);
@@ -79,7 +101,16 @@ pub fn info(call: &Call) -> Result<Reply> {
         acl::write_grant(xml, bucket.acl);
         xml.text("DataRedundancyType", if bucket.zone_redundant { "ZRS" } else { "LRS" });
         xml.maybe("Versioning", bucket.is_versioned().then_some(<&str>::from(bucket.versioning)));
-        xml.text("CrossRegionReplication", "Disabled");
+        let accelerated = setting(bucket, "transferAcceleration", "Enabled").as_deref() == Some("true");
+        xml.text("TransferAcceleration", if accelerated { "Enabled" } else { "Disabled" });
+        xml.maybe("AccessMonitor", setting(bucket, "accessmonitor", "Status"))
+            .text("CrossRegionReplication", "Disabled");
+        xml.nest("ServerSideEncryptionRule", |xml| match &Rules::of(bucket).encryption {
+            Some(rule) => xml.children(rule),
+            None => {
+                xml.text("SSEAlgorithm", "None");
+            }
+        });
     });
     Ok(Reply::xml(xml))
 }
@@ -88,6 +119,10 @@ pub fn location(call: &Call) -> Result<Reply> {
     let mut xml = call.xml("LocationConstraint");
     xml.content(&location_of(call));
     Ok(Reply::xml(xml))
+}
+
+fn setting(bucket: &Bucket, selector: &str, name: &str) -> Option<String> {
+    table::stored(bucket, selector)?.value(name).map(Into::into)
 }
 
 fn location_of(call: &Call) -> String {
@@ -99,5 +134,6 @@ fn write_bucket(call: &Call, xml: &mut Xml, bucket: &Bucket) {
     xml.text("Location", location_of(call)).text("Region", call.app.settings.reported_region());
     xml.text("ExtranetEndpoint", call.endpoint()).text("IntranetEndpoint", call.endpoint());
     xml.text("StorageClass", <&str>::from(bucket.class));
+    xml.maybe("ResourceGroupId", setting(bucket, "resourceGroup", "ResourceGroupId"));
     xml.maybe("HierarchicalNamespace", (bucket.layout == Layout::Tree).then_some("Enabled"));
 }

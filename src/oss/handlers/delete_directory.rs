@@ -2,7 +2,6 @@
 
 use super::directory::path_of;
 use super::{Call, Error, Reply, Result};
-use crate::access::Policy;
 use crate::oss::authorise::DELETE;
 use crate::store::{DirectoryDelete, Object, token};
 
@@ -21,8 +20,8 @@ pub fn handle(call: &Call) -> Result<Reply> {
     if recursive {
         call.authorise_with(DELETE, bucket, &format!("{path}/*"), false, &|| None)?;
         // Each page checks its own entries. Looking ahead as well lets a Deny refuse the first page, not a later one.
-        if after.is_empty() && call.caller.identity.policies().iter().any(Policy::has_deny) {
-            call.store().check_deletable(bucket, path, &may_delete)?;
+        if after.is_empty() && call.may_be_denied(bucket) {
+            tokio::task::block_in_place(|| call.store().check_deletable(bucket, path, &may_delete))?;
         }
     }
     let limit = call.app.settings.delete_page_size;

@@ -2,17 +2,18 @@
 
 use http::StatusCode;
 
-use super::{Call, Code, Error, Reply, Result, about_version, attributes, conditions, type_name};
+use super::{Call, Code, Error, Reply, Result, about_version, attributes, conditions, restore, transfer, type_name};
 use crate::access::Identity;
 use crate::oss::authorise::READ;
-use crate::store::{Content, Kind, Object, StoreError};
+use crate::oss::rules::Rules;
+use crate::store::{Bucket, Content, Kind, Object, StoreError};
 use crate::wire::crypto;
 use crate::wire::range::content_range;
 
 pub fn get(call: &Call) -> Result<Reply> {
     let (object, mut content) = open(call)?;
-    let reply = select(call, &object, &mut content)?;
-    Ok(reply.content(content)?)
+    restore::check_readable(call, &object.summary)?;
+    transfer::send(call, select(call, &object, &mut content)?, content)
 }
 
 pub fn head(call: &Call) -> Result<Reply> {
@@ -32,10 +33,29 @@ pub fn meta(call: &Call) -> Result<Reply> {
     Ok(if call.method == "GET" { reply.without_body() } else { reply })
 }
 
-/// The object and its bytes. A symlink is followed for one hop, and takes on what describes its target's data.
 fn open(call: &Call) -> Result<(Object, Content)> {
     let bucket = call.bucket()?;
-    let (mut link, content) = call.store().get(bucket, call.key()?, call.version()?)?;
+    let (store, key) = (call.store(), call.key()?);
+    let mut found = store.get(bucket, key, call.version()?);
+    if let Err(StoreError::NoSuchKey) = found
+        && let Some(index) = index_page(bucket, key)
+    {
+        call.authorise(READ, bucket, &index, None)?;
+        found = store.get(bucket, &index, None);
+    }
+    follow(call, bucket, found?)
+}
+
+/// The page that a website shows for a folder that is not itself an object.
+fn index_page(bucket: &Bucket, key: &str) -> Option<String> {
+    let rules = Rules::of(bucket);
+    let index = rules.index.as_ref().filter(|_| key.ends_with('/'))?;
+    let folder = if index.value("SupportSubDir") == Some("true") { key } else { "" };
+    Some(format!("{folder}{}", index.value("Suffix")?))
+}
+
+/// Follows a symlink for one hop. The link takes on what describes its target's data.
+pub fn follow(call: &Call, bucket: &Bucket, (mut link, content): (Object, Content)) -> Result<(Object, Content)> {
     let Some(name) = &link.target else { return Ok((link, content)) };
     call.authorise(READ, bucket, name, None)?;
     let (target, content) = call.store().get(bucket, name, None).map_err(|error| match error {
@@ -65,8 +85,17 @@ fn select(call: &Call, object: &Object, content: &mut Content) -> Result<Reply> 
         .header("etag", call.etag(summary.etag))
         .header("last-modified", summary.modified.http())
         .header("x-oss-object-type", type_name(summary.kind))
-        .header("x-oss-storage-class", <&str>::from(summary.class))
+        .header("x-oss-storage-class", call.class_name(summary.class))
         .number("x-oss-hash-crc64ecma", object.crc64);
+    let (bucket, tags) = (call.bucket()?, object.attributes.tags.len());
+    if !bucket.configs.is_empty() && !call.query.has("versionId") {
+        reply = reply.maybe("x-oss-expiration", Rules::of(bucket).lifecycle.expiration(call.key()?, object));
+    }
+    reply = reply
+        .maybe("x-oss-next-append-position", (summary.kind == Kind::Appendable).then(|| summary.size.to_string()))
+        .maybe("x-oss-sealed-time", object.sealed.map(|time| time.http()))
+        .maybe("x-oss-tagging-count", (tags > 0).then(|| tags.to_string()))
+        .maybe("x-oss-restore", restore::state(call, summary));
     for (name, value) in &object.attributes.headers {
         reply.set(name.as_str(), value);
     }

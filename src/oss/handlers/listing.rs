@@ -86,6 +86,7 @@ fn write_summary(call: &Call, xml: &mut Xml, summary: &Summary) {
     if summary.kind != Kind::Marker {
         xml.text("ETag", if summary.directory().is_some() { String::new() } else { call.etag(summary.etag) });
         xml.text("Type", type_name(summary.kind)).number("Size", summary.size);
-        xml.text("StorageClass", <&str>::from(summary.class));
+        xml.text("StorageClass", call.class_name(summary.class))
+            .maybe("RestoreInfo", super::restore::state(call, summary));
     }
 }

@@ -1,26 +1,39 @@
 //! A file per family of operations. A handler parses, calls the store and renders.
 
 pub mod acl;
+pub mod append;
 pub mod buckets;
+pub mod configs;
+pub mod copy;
 pub mod delete_directory;
 pub mod delete_multiple;
 pub mod delete_object;
 pub mod directory;
 pub mod get;
 pub mod listing;
+pub mod multipart;
+pub mod multipart_listing;
+pub mod post_object;
 pub mod put;
+pub mod restore;
+pub mod stat;
 pub mod symlink;
+pub mod tagging;
 pub mod versioning;
 pub mod worm;
 
 mod attributes;
+mod callback;
 mod conditions;
+mod encryption;
 mod paging;
+mod post_policy;
+mod transfer;
 
 use super::call::Call;
 use super::error::{Code, Error, Result};
 use crate::access::ACCOUNT_ID;
-use crate::store::{Bucket, Kind, Summary};
+use crate::store::{Bucket, Kind, Object, StoreError, Summary};
 use crate::wire::reply::Reply;
 use crate::wire::xml_out::Xml;
 
@@ -38,6 +51,12 @@ fn shown_version(bucket: &Bucket, object: &Summary) -> Option<String> {
 /// A 200 that says which version it is about.
 fn about_version(bucket: &Bucket, object: &Summary) -> Reply {
     Reply::ok().maybe("x-oss-version-id", shown_version(bucket, object))
+}
+
+/// The version that a call names, which must not be a directory.
+fn head_file(call: &Call) -> Result<Object> {
+    let object = call.store().head(call.bucket()?, call.key()?, call.version()?)?;
+    if object.summary.directory().is_some() { Err(StoreError::IsDirectory.into()) } else { Ok(object) }
 }
 
 fn type_name(kind: Kind) -> &'static str {

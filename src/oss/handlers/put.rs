@@ -1,6 +1,7 @@
 //! PutObject, and receiving the body of any upload.
 
-use super::{Call, Code, Error, Reply, Result, about_version, attributes};
+use super::callback::Callback;
+use super::{Call, Code, Error, Reply, Result, about_version, attributes, encryption, transfer};
 use crate::store::{Incoming, Kind, Object, Staged};
 use crate::wire::crypto;
 use crate::wire::payload::Payload;
@@ -11,8 +12,10 @@ pub const MAX_UPLOAD: u64 = 5 << 30;
 pub async fn handle(call: &Call, payload: &mut Payload) -> Result<Reply> {
     let object = attributes::describe(call, &call.headers, Kind::Normal)?;
     let overwrite = attributes::overwrite(call, &call.headers)?;
+    let callback = Callback::of_request(call)?;
     let body = receive(call, payload).await?;
-    stored(call, &call.store().put(call.bucket()?, call.key()?, object, body, overwrite)?)
+    let object = call.store().put(call.bucket()?, call.key()?, object, body, overwrite)?;
+    Callback::follow(callback, call, &object, stored(call, &object)?).await
 }
 
 /// Streams the body into the store, and checks it against `Content-MD5`.
@@ -26,9 +29,13 @@ pub async fn receive(call: &Call, payload: &mut Payload) -> Result<Staged> {
     };
     check_size(payload.declared_len().unwrap_or(0))?;
     call.declared_md5()?;
+    let mut throttle = transfer::throttle(call)?;
     let mut incoming = Incoming::new(call.store());
     while let Some(chunk) = payload.chunk().await? {
         check_size(incoming.size() + chunk.len() as u64)?;
+        if let Some(throttle) = &mut throttle {
+            throttle.admit(chunk.len()).await;
+        }
         incoming.push(chunk).await?;
     }
     let body = incoming.finish().await?;
@@ -38,7 +45,7 @@ pub async fn receive(call: &Call, payload: &mut Payload) -> Result<Staged> {
 
 /// The reply to a write that made `object`.
 pub fn stored(call: &Call, object: &Object) -> Result<Reply> {
-    Ok(about_version(call.bucket()?, &object.summary)
+    Ok(encryption::echo(about_version(call.bucket()?, &object.summary), object)
         .header("etag", call.etag(object.summary.etag))
         .maybe("content-md5", object.md5.map(crypto::base64))
         .number("x-oss-hash-crc64ecma", object.crc64))

@@ -28,6 +28,12 @@ impl Request {
         Self { line: line.into(), headers: BTreeMap::new(), body: Vec::new(), key }
     }
 
+    /// A call of the control API, as in `POST reset`.
+    pub fn control(line: &str, json: &str) -> Self {
+        let request = Self { key: None, ..Self::new(line.replacen(' ', " /_localoss/", 1)) }.body(json);
+        request.header("authorization", format!("Basic {}", BASE64_STANDARD.encode("localoss:localoss-secret")))
+    }
+
     pub fn header(mut self, name: &str, value: impl ToString) -> Self {
         self.headers.insert(name.into(), value.to_string());
         self
@@ -140,6 +146,10 @@ impl Client {
     #[track_caller]
     pub fn put(&mut self, path: &str, body: impl Into<Vec<u8>>) -> Reply {
         self.ok(Request::new(format!("PUT {path}")).body(body))
+    }
+
+    pub fn advance(&mut self, seconds: u64) {
+        self.ok(Request::control("POST clock", &format!("{{\"advance_seconds\": {seconds}}}")));
     }
 
     /// Every key of a bucket.

@@ -4,8 +4,10 @@
 mod client;
 mod server;
 
-pub use client::{Client, Reply, Request};
+pub use client::{Client, Request};
 pub use server::Server;
+
+pub const DAY: u64 = 86_400;
 
 /// The text of every element called `name`.
 pub fn elements(xml: &str, name: &str) -> Vec<String> {

@@ -30,7 +30,8 @@ def test_a_delimiter_reports_each_group_once(request, walk, kind, page):
     store = request.getfixturevalue(kind)
     fill(store, "p/a", "p/b/1", "p/b/2", "p/c/d/3", "p/e", "q")
     found = walk(store, prefix="p/", delimiter="/", max_keys=page)
-    assert list(found) == ["p/a", "p/b/", "p/c/", "p/e"]
+    own_entry = ["p/"] if kind == "tree" else []
+    assert list(found) == [*own_entry, "p/a", "p/b/", "p/c/", "p/e"]
 
 
 @pytest.mark.parametrize("kind", ["bucket", "versioned", "tree"])

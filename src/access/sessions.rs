@@ -1,0 +1,75 @@
+//! Temporary credentials. A token carries its whole session and is signed with the root secret, so nothing is stored
+//! and sessions outlive a restart.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Accounts, Credential, CredentialError, Identity, Policy, PolicyKind, User};
+use crate::clock::Time;
+use crate::wire::crypto;
+
+pub const KEY_PREFIX: &str = "STS.";
+const EVERYTHING: &str = r#"{"Version": "1", "Statement": [{"Effect": "Allow", "Action": "oss:*", "Resource": "*"}]}"#;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Session {
+    pub key: String,
+    /// The key that asked for it.
+    pub parent: String,
+    pub role: String,
+    pub name: String,
+    /// A policy that must allow each call too.
+    pub policy: Option<String>,
+    pub expires: Time,
+}
+
+impl Accounts {
+    /// With no roles declared, every name is one, and has the rights of whoever assumes it.
+    pub fn has_role(&self, name: &str) -> bool {
+        self.roles.is_empty() || self.roles.contains_key(name)
+    }
+
+    /// A session's secret and its token.
+    pub fn issue(&self, session: &Session) -> (String, String) {
+        let content = postcard::to_stdvec(session).unwrap_or_default();
+        (self.session_secret(&session.key), hex::encode([self.seal(&content), content].concat()))
+    }
+
+    fn seal(&self, content: &[u8]) -> Vec<u8> {
+        crypto::hmac_sha256(format!("token:{}", self.root_secret), content)
+    }
+
+    fn session_secret(&self, key: &str) -> String {
+        hex::encode(crypto::hmac_sha1(format!("secret:{}", self.root_secret), key))
+    }
+
+    pub(super) fn resume(&self, key: &str, token: &str, now: Time) -> Result<Credential, CredentialError> {
+        let open = || {
+            let bytes = hex::decode(token).ok()?;
+            let (seal, content) = bytes.split_at_checked(32)?;
+            crypto::same(seal, self.seal(content)).then(|| postcard::from_bytes::<Session>(content).ok())?
+        };
+        let session = open().ok_or(CredentialError::BadToken)?;
+        if session.key != key {
+            return Err(CredentialError::ForeignToken);
+        }
+        if session.expires <= now {
+            return Err(CredentialError::ExpiredToken);
+        }
+        let parse =
+            |text: &str| Policy::parse(text.as_bytes(), PolicyKind::Identity).map_err(|_| CredentialError::BadToken);
+        let policies = match self.roles.get(&session.role) {
+            Some(policies) => policies.clone(),
+            None if !self.roles.is_empty() => return Err(CredentialError::BadToken),
+            None => match self.credential(&session.parent, None, now)?.identity {
+                Identity::Root => vec![parse(EVERYTHING)?],
+                parent => parent.policies().to_vec(),
+            },
+        };
+        let (name, limit) =
+            (format!("{}/{}", session.role, session.name), session.policy.as_deref().map(parse).transpose()?);
+        let user = User { id: format!("arn:sts::{}:assumed-role/{name}", super::ACCOUNT_ID), name, policies, limit };
+        Ok(Credential { identity: Identity::User(Arc::new(user)), secret: Some(self.session_secret(key).into()) })
+    }
+}

@@ -1,0 +1,139 @@
+//! Upload callbacks: once an object is stored, the server posts to the application and relays its answer.
+
+use std::collections::BTreeMap;
+
+use http::{Request, StatusCode, Uri};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::{Call, Code, Error, Reply, Result, attributes};
+use crate::outbound;
+use crate::store::Object;
+use crate::wire::{crypto, url};
+
+const FORM: &str = "application/x-www-form-urlencoded";
+const JSON: &str = "application/json";
+const MAX_SETTING: usize = 5 << 10;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Setting {
+    callback_url: String,
+    callback_body: String,
+    callback_host: Option<String>,
+    callback_body_type: Option<String>,
+}
+
+pub struct Callback {
+    setting: Setting,
+    urls: Vec<Uri>,
+    variables: BTreeMap<String, String>,
+}
+
+fn invalid(why: impl Into<String>) -> Error {
+    Code::InvalidArgument.because(why.into()).detail("ArgumentName", "callback")
+}
+
+fn decode<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let json = crypto::from_base64(text).filter(|_| text.len() <= MAX_SETTING);
+    let json = json.ok_or_else(|| invalid("A callback setting is base64 of at most 5 KB."))?;
+    serde_json::from_slice(&json).map_err(|error| invalid(format!("The callback setting is not valid: {error}.")))
+}
+
+impl Callback {
+    /// The callback in a request's headers or query.
+    pub fn of_request(call: &Call) -> Result<Option<Self>> {
+        let one = |header, parameter| match (call.header(header), call.parameter(parameter)) {
+            (Some(_), Some(_)) => Err(invalid(format!("Send {parameter} as a header or a parameter, not both."))),
+            (header, parameter) => Ok(header.or(parameter)),
+        };
+        let Some(setting) = one("x-oss-callback", "callback")? else { return Ok(None) };
+        let variables = one("x-oss-callback-var", "callback-var")?.map(decode).transpose()?;
+        Self::parse(call, setting, variables.unwrap_or_default()).map(Some)
+    }
+
+    pub fn parse(call: &Call, setting: &str, variables: BTreeMap<String, String>) -> Result<Self> {
+        attributes::flat_only(call, "A callback")?;
+        let setting: Setting = decode(setting)?;
+        let parse_url = |text: &str| {
+            let text = if text.contains("://") { text.to_owned() } else { format!("http://{text}") };
+            let url: Uri = text.parse().map_err(|_| invalid("A callback URL is not valid."))?;
+            call.app.settings.callback_hosts.check(&url).map(|_| url).map_err(invalid)
+        };
+        let urls: Vec<_> = setting.callback_url.split(';').map(str::trim).map(parse_url).collect::<Result<_>>()?;
+        let known_type = setting.callback_body_type.as_deref().is_none_or(|name| name == FORM || name == JSON);
+        if urls.len() > 5 || setting.callback_body.is_empty() || !known_type {
+            return Err(invalid("A callback has up to five URLs, a body, and the form or the JSON body type."));
+        }
+        if setting.callback_body.split("${").skip(1).any(|rest| !rest.contains('}')) {
+            return Err(invalid("A variable in the callback's body is not closed."));
+        }
+        Ok(Self { setting, urls, variables })
+    }
+
+    /// Runs the callback, if there is one, and puts its answer in place of the reply's body.
+    pub async fn follow(callback: Option<Self>, call: &Call, object: &Object, reply: Reply) -> Result<Reply> {
+        let Some(callback) = callback else { return Ok(reply) };
+        call.store().durable().await?;
+        let mut failure = String::new();
+        for url in &callback.urls {
+            match Box::pin(callback.post(call, object, url)).await {
+                Ok(answer) => return Ok(reply.status(StatusCode::OK).without("location").body(JSON, answer)),
+                Err(why) => failure = why,
+            }
+        }
+        Err(Code::CallbackFailed
+            .because(format!("The object is stored, but the callback failed: {failure}."))
+            .header("etag", call.etag(object.summary.etag))
+            .header("x-oss-hash-crc64ecma", object.crc64.to_string()))
+    }
+
+    async fn post(&self, call: &Call, object: &Object, url: &Uri) -> Result<bytes::Bytes, String> {
+        let body_type = self.setting.callback_body_type.as_deref().unwrap_or(FORM);
+        let body = self.body(call, object, body_type == JSON);
+        let query = url.query().map(|query| format!("?{query}")).unwrap_or_default();
+        let signed = format!("{}{query}\n{body}", url::decode(url.path()).unwrap_or_default());
+        let scheme = if call.peer.secure { "https" } else { "http" };
+        let key_url = format!("{scheme}://{}{}", call.endpoint(), outbound::PUBLIC_KEY_PATH);
+        let authority = url.authority().map_or("", |authority| authority.as_str());
+        let request = Request::post(format!("{}{query}", url.path()))
+            .header("host", self.setting.callback_host.as_deref().filter(|host| !host.is_empty()).unwrap_or(authority))
+            .header("authorization", crypto::base64(tokio::task::block_in_place(|| outbound::sign(signed.as_bytes()))?))
+            .header("content-md5", crypto::base64(crypto::md5(body.as_bytes())))
+            .header("content-type", body_type)
+            .header("date", crate::clock::Time::real().http())
+            .header("user-agent", "aliyun-oss-callback")
+            .header("x-oss-bucket", &call.address.bucket)
+            .header("x-oss-pub-key-url", crypto::base64(key_url))
+            .header("x-oss-request-id", &call.id)
+            .header("x-oss-tag", "CALLBACK")
+            .body(body)
+            .map_err(|error| error.to_string())?;
+        let answer = outbound::post(&call.app.settings.callback_hosts, url, request).await?;
+        serde_json::from_slice::<serde::de::IgnoredAny>(&answer).map_err(|_| "its answer is not JSON")?;
+        Ok(answer)
+    }
+
+    fn body(&self, call: &Call, object: &Object, is_json: bool) -> String {
+        let expand = |name: &str| {
+            let content_type = object.attributes.header("content-type").unwrap_or(b"application/octet-stream");
+            let text = match name {
+                "size" => return object.summary.size.to_string(),
+                "bucket" => call.address.bucket.clone(),
+                "object" => call.address.key.clone(),
+                "etag" => call.etag(object.summary.etag).replace('"', ""),
+                "mimeType" => String::from_utf8_lossy(content_type).into_owned(),
+                "crc64" => object.crc64.to_string(),
+                "contentMd5" => object.md5.map(crypto::base64).unwrap_or_default(),
+                "clientIp" => call.peer.ip.to_string(),
+                "reqId" => call.id.clone(),
+                "operation" => call.operation.map_or("", |operation| operation.name).to_owned(),
+                _ => self.variables.get(name).filter(|_| name.starts_with("x:")).cloned().unwrap_or_default(),
+            };
+            if is_json { serde_json::Value::from(text).to_string() } else { url::encode(&text).into_owned() }
+        };
+        let mut pieces = self.setting.callback_body.split("${");
+        let first = pieces.next().unwrap_or_default().to_owned();
+        pieces.filter_map(|piece| piece.split_once('}')).fold(first, |body, (name, rest)| body + &expand(name) + rest)
+    }
+}

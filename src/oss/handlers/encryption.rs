@@ -1,0 +1,57 @@
+//! Encryption settings. They are recorded and echoed; no data is encrypted.
+
+use http::HeaderMap;
+
+use super::{Call, Error, Reply, Result};
+use crate::oss::rules::{Rules, table};
+use crate::store::Object;
+use crate::wire::header_text;
+use crate::wire::xml_in::Element;
+
+/// Each header, and the element that holds the same in a bucket's rule.
+const SETTINGS: [(&str, &str); 3] = [
+    ("x-oss-server-side-encryption", "SSEAlgorithm"),
+    ("x-oss-server-side-encryption-key-id", "KMSMasterKeyID"),
+    ("x-oss-server-side-data-encryption", "KMSDataEncryption"),
+];
+/// The key that the service manages for an account.
+const DEFAULT_KEY_ID: &str = "00000000-0000-4000-8000-000000000001";
+
+pub fn is_setting(header: &str) -> bool {
+    SETTINGS.iter().any(|(name, _)| *name == header)
+}
+
+/// The settings in a request's headers, as the element of a bucket's rule.
+pub fn requested(headers: &HeaderMap) -> Option<Element> {
+    header_text(headers, SETTINGS[0].0)?;
+    let mut rule = Element { name: table::BY_DEFAULT.into(), ..Element::default() };
+    for (header, element) in SETTINGS {
+        header_text(headers, header).into_iter().for_each(|value| rule.set(element, value));
+    }
+    Some(rule)
+}
+
+/// The headers to store with a new object: as requested, or else by the bucket's rule.
+pub fn for_object(call: &Call, headers: &HeaderMap) -> Result<Vec<(String, Vec<u8>)>> {
+    let bucket = call.bucket()?;
+    let Some(mut rule) = requested(headers).or_else(|| Rules::of(bucket).encryption.clone()) else {
+        return Ok(Vec::new());
+    };
+    let algorithm = rule.required("SSEAlgorithm")?;
+    table::check_algorithm(algorithm)?;
+    let kept = if algorithm == "KMS" { &SETTINGS[..] } else { &SETTINGS[..1] };
+    if rule.value("KMSMasterKeyID").is_none_or(str::is_empty) {
+        rule.set("KMSMasterKeyID", DEFAULT_KEY_ID);
+    }
+    Ok(kept.iter().filter_map(|(header, element)| Some(((*header).into(), rule.value(element)?.into()))).collect())
+}
+
+pub fn echo(reply: Reply, object: &Object) -> Reply {
+    SETTINGS.iter().fold(reply, |reply, (name, _)| reply.maybe(name, object.attributes.header(name)))
+}
+
+/// Only the start of a multipart upload may choose its encryption.
+pub fn refuse_change(call: &Call) -> Result<()> {
+    let name = SETTINGS[0].0;
+    call.header(name).map_or(Ok(()), |value| Err(Error::argument(name, value, "Set it when the upload is initiated.")))
+}

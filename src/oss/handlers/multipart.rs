@@ -1,0 +1,129 @@
+//! Starting, filling, completing and aborting a multipart upload.
+
+use super::callback::Callback;
+use super::copy::Source;
+use super::{Call, Code, Error, Reply, Result, attributes, encryption, put};
+use crate::oss::call::parse_number;
+use crate::store::{Completion, ETag, Kind, Part, UploadRef};
+use crate::wire::payload::Payload;
+use crate::wire::range::{ByteRange, content_range};
+use crate::wire::xml_in::{Element, Malformed};
+use crate::wire::{crypto, url};
+
+pub const MAX_PARTS: u64 = 10_000;
+
+pub fn named(call: &Call) -> Result<UploadRef<'_>> {
+    Ok(UploadRef { bucket: call.bucket()?, key: call.key()?, id: call.query.get("uploadId").unwrap_or_default() })
+}
+
+fn part_number(name: &str, text: Option<&str>) -> Result<u16> {
+    Ok(parse_number(name, text.unwrap_or_default(), 1..=MAX_PARTS)? as u16)
+}
+
+pub fn part_etag(call: &Call, part: &Part) -> String {
+    call.etag(ETag { digest: part.md5, parts: 0 })
+}
+
+pub fn initiate(call: &Call) -> Result<Reply> {
+    let object = attributes::describe(call, &call.headers, Kind::Multipart)?;
+    let (overwrite, sequential) = (attributes::overwrite(call, &call.headers)?, call.query.has("sequential"));
+    let encoding = super::paging::Encoding::of(call)?;
+    let upload = call.store().start_upload(call.bucket()?, call.key()?, object, sequential, overwrite)?;
+    let mut xml = call.xml("InitiateMultipartUploadResult");
+    encoding.announce(&mut xml);
+    xml.text("Bucket", &call.address.bucket).text("Key", encoding.apply(call.key()?)).text("UploadId", &upload.id);
+    Ok(encryption::echo(Reply::xml(xml), &upload.object))
+}
+
+pub async fn upload_part(call: &Call, payload: &mut Payload) -> Result<Reply> {
+    let number = part_number("partNumber", call.query.get("partNumber"))?;
+    encryption::refuse_change(call)?;
+    let upload = call.store().upload_awaiting(named(call)?, number)?;
+    let body = put::receive(call, payload).await?;
+    let part = call.store().put_part(named(call)?, number, body)?;
+    Ok(encryption::echo(Reply::ok(), &upload.object)
+        .header("etag", part_etag(call, &part))
+        .header("content-md5", crypto::base64(part.md5))
+        .number("x-oss-hash-crc64ecma", part.crc64))
+}
+
+pub fn copy_part(call: &Call) -> Result<Reply> {
+    let number = part_number("partNumber", call.query.get("partNumber"))?;
+    call.store().upload_awaiting(named(call)?, number)?;
+    let Source { object, mut content, version, .. } = Source::open(call, super::get::follow)?;
+    let size = object.summary.size;
+    let wanted = call.header("x-oss-copy-source-range").and_then(ByteRange::parse);
+    let range = wanted.filter(|range| range.fits(size)).and_then(|range| range.within(size)).unwrap_or(0..size);
+    if range.end - range.start > put::MAX_UPLOAD {
+        return Err(Code::EntityTooLarge.because("A part holds at most 5 GB."));
+    }
+    content.narrow(range.clone());
+    let sums = match object.md5.filter(|_| range == (0..size)) {
+        Some(md5) => (md5, object.crc64),
+        None => tokio::task::block_in_place(|| content.digests())?,
+    };
+    let part = call.store().copy_part(named(call)?, number, &content, sums)?;
+    let mut xml = call.xml("CopyPartResult");
+    xml.text("LastModified", part.modified.iso()).text("ETag", part_etag(call, &part));
+    Ok(Reply::xml(xml)
+        .header("etag", part_etag(call, &part))
+        .number("x-oss-hash-crc64ecma", part.crc64)
+        .maybe("content-range", (size > 0).then(|| content_range(&range, size)))
+        .maybe("x-oss-copy-source-version-id", version))
+}
+
+pub async fn complete(call: &Call, payload: &mut Payload) -> Result<Reply> {
+    let body = crate::oss::read_document(call, payload).await?;
+    let (callback, encoding) = (Callback::of_request(call)?, super::paging::Encoding::of(call)?);
+    encryption::refuse_change(call)?;
+    let (store, upload) = (call.store(), named(call)?);
+    let (record, uploaded) = store.parts(upload)?;
+    let parts = match call.header("x-oss-complete-all") {
+        None => parse_parts(&body)?,
+        Some("yes") if body.is_empty() => uploaded.iter().map(|part| (part.number, part.md5)).collect(),
+        Some(value) => return Err(Error::argument("x-oss-complete-all", value, "It must be yes, with no body.")),
+    };
+    let md5 = match record.sequential {
+        true => Some(tokio::task::block_in_place(|| store.read_parts(upload, &parts)?.digests())?.0),
+        false => None,
+    };
+    let texts: String = parts.iter().map(|(_, md5)| hex::encode_upper(md5)).collect();
+    let etag = ETag { digest: crypto::md5(texts.as_bytes()), parts: parts.len() as u16 };
+    let (overwrite, acl) = (attributes::overwrite(call, &call.headers)?, call.choice("x-oss-object-acl")?);
+    let object = store.complete_upload(upload, &Completion { parts: &parts, etag, md5, overwrite, acl })?;
+    let mut xml = call.xml("CompleteMultipartUploadResult");
+    encoding.announce(&mut xml);
+    xml.text("Location", location(call)).text("Bucket", &call.address.bucket);
+    xml.text("Key", encoding.apply(upload.key)).text("ETag", call.etag(etag));
+    let reply = put::stored(call, &object)?.without("content-md5").body("application/xml", xml.finish());
+    Callback::follow(callback, call, &object, reply).await
+}
+
+/// The URL of the object that the call names.
+pub fn location(call: &Call) -> String {
+    let scheme = if call.peer.secure { "https" } else { "http" };
+    let bucket = if call.address.virtual_host { String::new() } else { format!("/{}", call.address.bucket) };
+    format!("{scheme}://{}{bucket}/{}", call.host, url::encode_path(&call.address.key))
+}
+
+fn parse_parts(body: &[u8]) -> Result<Vec<(u16, [u8; 16])>> {
+    let parse = |part: &Element| {
+        let (number, mut md5) = (part_number("PartNumber", Some(part.required("PartNumber")?))?, [0; 16]);
+        let decoded = hex::decode_to_slice(part.required("ETag")?.trim_matches('"'), &mut md5);
+        decoded.map(|()| (number, md5)).map_err(|_| Error::from(crate::store::StoreError::InvalidPart))
+    };
+    let parts: Vec<_> =
+        Element::parse(body, "CompleteMultipartUpload")?.all("Part").map(parse).collect::<Result<_>>()?;
+    if parts.is_empty() {
+        return Err(Malformed::from("<CompleteMultipartUpload> needs a <Part>").into());
+    }
+    if !parts.is_sorted_by(|before, after| before.0 < after.0) {
+        return Err(Code::InvalidPartOrder.because("The parts must be listed in ascending order."));
+    }
+    Ok(parts)
+}
+
+pub fn abort(call: &Call) -> Result<Reply> {
+    call.store().abort_upload(named(call)?)?;
+    Ok(Reply::no_content())
+}

@@ -1,0 +1,76 @@
+//! RestoreObject, and whether archived data can be read. A restore is two times on the record, read by the clock.
+
+use http::StatusCode;
+
+use super::{Call, Code, Error, Reply, Result, about_version};
+use crate::clock::{DAY, Time};
+use crate::oss::call::parse_number;
+use crate::store::{Restore, StorageClass, Summary};
+use crate::wire::xml_in::{Element, Malformed};
+
+const HOUR: u64 = 3600;
+
+fn in_force(object: &Summary, now: Time) -> Option<Restore> {
+    object.restore.filter(|restore| now < restore.expires)
+}
+
+/// The value of `x-oss-restore` and `RestoreInfo`.
+pub fn state(call: &Call, object: &Summary) -> Option<String> {
+    let now = object.restore.map(|_| call.app.clock.now())?;
+    in_force(object, now).map(|restore| match now < restore.ready {
+        true => "ongoing-request=\"true\"".into(),
+        false => format!("ongoing-request=\"false\", expiry-date=\"{}\"", restore.expires.http()),
+    })
+}
+
+pub fn check_readable(call: &Call, object: &Summary) -> Result<()> {
+    let restored = |now| in_force(object, now).is_some_and(|restore| restore.ready <= now);
+    if !object.class.needs_restore() || restored(call.app.clock.now()) {
+        return Ok(());
+    }
+    Err(Code::InvalidObjectState.because("The object is archived. Restore it, and wait until that has finished."))
+}
+
+pub fn handle(call: &Call, body: &[u8]) -> Result<Reply> {
+    let request =
+        if body.trim_ascii().is_empty() { Element::default() } else { Element::parse(body, "RestoreRequest")? };
+    let (bucket, now) = (call.bucket()?, call.app.clock.now());
+    let (summary, (status, tier)) = call.store().update(bucket, call.key()?, call.version()?, |object| {
+        let summary = &mut object.summary;
+        let (tier, delay, days) = plan(summary.class, &request)?;
+        let (restore, status) = match in_force(summary, now) {
+            None => (Restore { ready: now.plus(delay), expires: now.plus(delay + days * DAY) }, StatusCode::ACCEPTED),
+            Some(Restore { ready, .. }) if now < ready => {
+                return Err(Code::RestoreAlreadyInProgress.because("The object is already being restored."));
+            }
+            Some(Restore { ready, expires }) if summary.class == StorageClass::Archive => {
+                (Restore { ready, expires: expires.plus(days * DAY).min(ready.plus(7 * DAY)) }, StatusCode::OK)
+            }
+            Some(Restore { ready, .. }) => (Restore { ready, expires: now.plus(days * DAY) }, StatusCode::OK),
+        };
+        summary.restore = Some(restore);
+        Ok((status, tier))
+    })?;
+    Ok(about_version(bucket, &summary).status(status).maybe("x-oss-object-restore-priority", tier))
+}
+
+/// The tier, the seconds that restoring takes, and the days for which the data then stays readable.
+fn plan(class: StorageClass, request: &Element) -> Result<(Option<&str>, u64, u64)> {
+    let days = |most| request.value("Days").map_or(Ok(1), |text| parse_number("Days", text, 1..=most));
+    let tier = request.child("JobParameters").and_then(|job| job.value("Tier"));
+    let hours = match (class, tier.unwrap_or("Standard")) {
+        (StorageClass::Standard | StorageClass::InfrequentAccess, _) => {
+            return Err(Code::OperationNotSupported
+                .because("Only archived objects can be restored.")
+                .ec("0016-00000702"));
+        }
+        (StorageClass::Archive, _) if tier.is_some() => return Err(Malformed::from("Archive has no <Tier>").into()),
+        (StorageClass::Archive, _) => return Ok((None, 60, days(7)?)),
+        (StorageClass::ColdArchive, "Expedited") => 1,
+        (StorageClass::ColdArchive, "Standard") => 5,
+        (StorageClass::ColdArchive, "Bulk") | (StorageClass::DeepColdArchive, "Expedited") => 12,
+        (StorageClass::DeepColdArchive, "Standard") => 48,
+        (_, other) => return Err(Error::argument("Tier", other, "This storage class has no such tier.")),
+    };
+    Ok((tier.or(Some("Standard")), hours * HOUR, days(365)?))
+}

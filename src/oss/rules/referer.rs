@@ -1,0 +1,41 @@
+//! Hot-link protection.
+
+use crate::access::wildcard;
+use crate::wire::xml_in::Element;
+
+#[derive(Debug)]
+pub struct Referer {
+    allow_empty: bool,
+    ignore_query: bool,
+    allowed: Vec<String>,
+    refused: Vec<String>,
+}
+
+impl Referer {
+    pub fn parse(root: &Element) -> Self {
+        let list =
+            |name| root.all(name).flat_map(|list| list.all("Referer")).map(|entry| entry.text.trim().into()).collect();
+        Self {
+            allow_empty: root.value("AllowEmptyReferer") != Some("false"),
+            ignore_query: root.value("AllowTruncateQueryString") != Some("false"),
+            allowed: list("RefererList"),
+            refused: list("RefererBlacklist"),
+        }
+    }
+
+    pub fn admits(&self, referer: Option<&str>) -> bool {
+        let Some(mut referer) = referer.filter(|referer| !referer.is_empty()) else {
+            return self.allow_empty || self.allowed.is_empty();
+        };
+        if self.ignore_query {
+            referer = referer.split('?').next().unwrap_or_default();
+        }
+        // An entry stands for the pages under it too, and may leave out the scheme.
+        let bare = referer.split_once("://").map_or(referer, |(_, rest)| rest);
+        let matches = |entry: &String| {
+            let (text, entry) = (if entry.contains("://") { referer } else { bare }, entry.trim_end_matches('/'));
+            wildcard(entry, text) || wildcard(&format!("{entry}/*"), text)
+        };
+        !self.refused.iter().any(matches) && (self.allowed.is_empty() || self.allowed.iter().any(matches))
+    }
+}

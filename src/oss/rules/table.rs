@@ -1,0 +1,237 @@
+//! The table of a bucket's XML configurations: how each is validated, and what it reads as when it is not set.
+
+use std::collections::BTreeMap;
+
+use super::{cors, lifecycle};
+use crate::clock::Time;
+use crate::oss::call::Call;
+use crate::oss::error::{Code, Error, Result};
+use crate::oss::tags;
+use crate::store::Bucket;
+use crate::wire::xml_in::{Element, Malformed};
+use crate::wire::xml_out::Xml;
+use Field::{Default, Needed, OneOf};
+
+pub const BY_DEFAULT: &str = "ApplyServerSideEncryptionByDefault";
+const FLAG: Field = OneOf(&["true", "false"]);
+const STATUS: Field = OneOf(&["Enabled", "Disabled"]);
+
+/// A demand on the elements at a path. It applies wherever their parent is present.
+#[derive(Clone, Copy)]
+enum Field {
+    Needed,
+    OneOf(&'static [&'static str]),
+    Default(&'static str),
+}
+
+pub struct Config {
+    /// The operations are this, after `Put`, `Get` and `Delete`.
+    pub name: &'static str,
+    pub selector: &'static str,
+    pub root: &'static str,
+    /// The children of the root when nothing is set, or the error.
+    pub unset: Result<&'static str, Code>,
+    pub deletable: bool,
+    pub flat_only: bool,
+    fields: &'static [(&'static str, Field)],
+    /// What `fields` cannot say. It may also complete the document.
+    check: fn(&Call, &mut Element) -> Result<()>,
+}
+
+const fn config(
+    name: &'static str,
+    selector: &'static str,
+    root: &'static str,
+    unset: Result<&'static str, Code>,
+) -> Config {
+    Config { name, selector, root, unset, deletable: false, flat_only: false, fields: &[], check: |_, _| Ok(()) }
+}
+
+#[rustfmt::skip]
+pub const CONFIGS: &[Config] = &[
+    Config {
+        deletable: true, flat_only: true, fields: &[("CORSRule", Needed), ("ResponseVary", FLAG), ("ResponseVary", Default("false"))],
+        check: |_, root| cors::Cors::parse(root).map(drop),
+        ..config("BucketCors", "cors", "CORSConfiguration", Err(Code::NoSuchCORSConfiguration))
+    },
+    Config {
+        deletable: true, flat_only: true, check: lifecycle::check,
+        fields: &[("Rule", Needed), ("Rule/Status", Needed), ("Rule/Status", STATUS), ("Rule/Prefix", Default(""))],
+        ..config("BucketLifecycle", "lifecycle", "LifecycleConfiguration", Err(Code::NoSuchLifecycle))
+    },
+    Config {
+        fields: &[
+            ("AllowEmptyReferer", Needed), ("AllowEmptyReferer", FLAG), ("RefererList", Default("")),
+            ("AllowTruncateQueryString", FLAG), ("AllowTruncateQueryString", Default("true")),
+        ],
+        ..config("BucketReferer", "referer", "RefererConfiguration", Ok("<AllowEmptyReferer>true</AllowEmptyReferer>\
+            <AllowTruncateQueryString>true</AllowTruncateQueryString><RefererList/>"))
+    },
+    Config {
+        fields: &[("Payer", Needed), ("Payer", OneOf(&["BucketOwner", "Requester"]))],
+        ..config("BucketRequestPayment", "requestPayment", "RequestPaymentConfiguration", Ok("<Payer>BucketOwner</Payer>"))
+    },
+    Config {
+        deletable: true, fields: &[(BY_DEFAULT, Needed)], check: |_, root| check_encryption(root),
+        ..config("BucketEncryption", "encryption", "ServerSideEncryptionRule", Err(Code::NoSuchServerSideEncryptionRule))
+    },
+    Config {
+        deletable: true, check: |_, root| tags::check(&tags::of_document(root)?, 20, 64, 128),
+        ..config("BucketTagging", "tagging", "Tagging", Ok("<TagSet/>"))
+    },
+    Config {
+        deletable: true, check: check_logging,
+        fields: &[("LoggingEnabled/TargetBucket", Needed), ("LoggingEnabled/TargetPrefix", Default(""))],
+        ..config("BucketLogging", "logging", "BucketLoggingStatus", Ok(""))
+    },
+    Config {
+        deletable: true, flat_only: true, check: |_, root| check_website(root),
+        fields: &[
+            ("IndexDocument/Suffix", Needed), ("IndexDocument/SupportSubDir", FLAG), ("ErrorDocument/Key", Needed),
+            ("RoutingRules/RoutingRule/RuleNumber", Needed), ("RoutingRules/RoutingRule/Condition", Needed),
+            ("RoutingRules/RoutingRule/Redirect", Needed), ("RoutingRules/RoutingRule/Redirect/RedirectType", Needed),
+            ("RoutingRules/RoutingRule/Redirect/RedirectType", OneOf(&["Mirror", "External", "Internal", "AliCDN"])),
+        ],
+        ..config("BucketWebsite", "website", "WebsiteConfiguration", Err(Code::NoSuchWebsiteConfiguration))
+    },
+    Config {
+        check: |_, root| check_capacity(root),
+        ..config("BucketStorageCapacity", "qos", "BucketUserQos", Ok("<StorageCapacity>-1</StorageCapacity>"))
+    },
+    Config {
+        flat_only: true, fields: &[("Enabled", Needed), ("Enabled", FLAG)],
+        ..config("BucketTransferAcceleration", "transferAcceleration", "TransferAccelerationConfiguration",
+            Err(Code::NoSuchTransferAccelerationConfiguration))
+    },
+    Config {
+        fields: &[("Status", Needed), ("Status", STATUS)],
+        ..config("BucketAccessMonitor", "accessmonitor", "AccessMonitorConfiguration", Ok("<Status>Disabled</Status>"))
+    },
+    Config {
+        fields: &[("ResourceGroupId", Needed)],
+        ..config("BucketResourceGroup", "resourceGroup", "BucketResourceGroupConfiguration",
+            Ok("<ResourceGroupId>rg-localoss</ResourceGroupId>"))
+    },
+    Config {
+        fields: &[("TLS", Needed), ("TLS/Enable", Needed), ("TLS/Enable", FLAG)],
+        ..config("BucketHttpsConfig", "httpsConfig", "HttpsConfiguration", Ok("<TLS><Enable>false</Enable></TLS>"))
+    },
+];
+
+pub fn find(selector: &str) -> Option<&'static Config> {
+    CONFIGS.iter().find(|config| config.selector == selector)
+}
+
+/// A configuration as it is set, or as it reads when it is not.
+pub fn stored(bucket: &Bucket, selector: &str) -> Option<Element> {
+    let Config { root, unset, .. } = find(selector)?;
+    match bucket.configs.get(selector) {
+        Some(document) => Element::parse(document, root).ok(),
+        None => Element::parse(format!("<{root}>{}</{root}>", unset.ok()?).as_bytes(), root).ok(),
+    }
+}
+
+pub fn store(configs: &mut BTreeMap<String, Vec<u8>>, config: &Config, document: &Element, now: Time) {
+    let mut xml = Xml::new(config.root);
+    xml.children(document);
+    configs.insert(config.selector.into(), xml.finish().into_bytes());
+    configs.insert(format!("{} time", config.selector), now.iso().into_bytes());
+}
+
+/// When a configuration was last set.
+pub fn set_at(bucket: &Bucket, selector: &str) -> Time {
+    let text = bucket.configs.get(&format!("{selector} time")).map(|text| String::from_utf8_lossy(text));
+    text.and_then(|text| Time::parse_iso(&text)).unwrap_or_default()
+}
+
+impl Config {
+    /// The document as it is to be stored.
+    pub fn validate(&self, call: &Call, mut root: Element) -> Result<Element> {
+        lower_flags(&mut root);
+        for (path, field) in self.fields {
+            demand(&mut root, path, *field)?;
+        }
+        (self.check)(call, &mut root).map(|()| root)
+    }
+}
+
+/// Booleans are read in any case, and returned in lower case.
+fn lower_flags(parent: &mut Element) {
+    const FLAGS: &str = "AllowEmptyReferer AllowSmallFile AllowTruncateQueryString Enable EnableReplacePrefix Enabled \
+        ExpiredObjectDeleteMarker IsAccessTime MirrorCheckMd5 MirrorFollowRedirect MirrorPassQueryString PassAll \
+        PassQueryString ResponseVary ReturnToStdWhenVisit SupportSubDir";
+    for child in &mut parent.children {
+        if FLAGS.split(' ').any(|name| name == child.name) {
+            child.text.make_ascii_lowercase();
+        }
+        lower_flags(child);
+    }
+}
+
+fn demand(parent: &mut Element, path: &str, field: Field) -> Result<(), Malformed> {
+    if let Some((name, rest)) = path.split_once('/') {
+        return parent.all_mut(name).try_for_each(|child| demand(child, rest, field));
+    }
+    match (field, parent.value(path)) {
+        (Needed, _) => drop(parent.required(path)?),
+        (OneOf(values), Some(value)) if !values.contains(&value) => {
+            return Err(format!("<{path}> must be one of {}", values.join(", ")).into());
+        }
+        (Default(value), None) => parent.set(path, value),
+        _ => {}
+    }
+    Ok(())
+}
+
+pub fn check_algorithm(algorithm: &str) -> Result<()> {
+    if matches!(algorithm, "AES256" | "KMS" | "SM4") {
+        return Ok(());
+    }
+    Err(Code::InvalidEncryptionAlgorithmError.because("The encryption algorithm must be AES256, KMS or SM4."))
+}
+
+fn check_encryption(root: &mut Element) -> Result<()> {
+    root.all_mut(BY_DEFAULT).try_for_each(|rule| {
+        check_algorithm(rule.required("SSEAlgorithm")?)?;
+        rule.children.retain(|child| !child.text.is_empty());
+        if rule.value("SSEAlgorithm") != Some("KMS") {
+            if let Some(id) = rule.value("KMSMasterKeyID") {
+                return Err(Error::argument("KMSMasterKeyID", id, "A key id goes only with KMS."));
+            }
+            rule.children.retain(|child| child.name != "KMSDataEncryption");
+        }
+        Ok(())
+    })
+}
+
+fn check_logging(call: &Call, root: &mut Element) -> Result<()> {
+    match root.child("LoggingEnabled").and_then(|logging| logging.value("TargetBucket")) {
+        Some(name) if call.store().bucket(name).is_err() => {
+            Err(Code::InvalidTargetBucketForLogging.because("The bucket that is to hold the logs does not exist."))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn check_website(root: &mut Element) -> Result<()> {
+    if root.children.is_empty() {
+        return Err(Malformed::from("<WebsiteConfiguration> is empty").into());
+    }
+    let rules = root.all_mut("RoutingRules").flat_map(|rules| rules.all_mut("RoutingRule"));
+    // For a mirror, the two are one setting.
+    for redirect in rules.flat_map(|rule| rule.all_mut("Redirect")) {
+        if let Some(pass) = redirect.value("MirrorPassQueryString").map(String::from)
+            && redirect.value("RedirectType") == Some("Mirror")
+        {
+            redirect.set("PassQueryString", &pass);
+        }
+    }
+    Ok(())
+}
+
+fn check_capacity(root: &Element) -> Result<()> {
+    match root.required("StorageCapacity")? {
+        text if text.parse::<i64>().is_ok_and(|gigabytes| gigabytes >= -1) => Ok(()),
+        text => Err(Error::argument("StorageCapacity", text, "The capacity is a number of GB, or -1 for no limit.")),
+    }
+}
