@@ -24,11 +24,13 @@ test: lint test-rust test-clients
 lint:
 	scripts/need cargo rustfmt clippy
 	cargo fmt --check
-	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) clippy --locked --all-targets --all-features -- -D warnings
 	scripts/lint
 
 test-rust:
+	[ "$$(uname)" != Linux ] || scripts/need strace
 	$(CARGO) test --locked
+	scripts/fuzz
 
 test-clients:
 	$(CARGO) build --locked

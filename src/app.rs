@@ -5,12 +5,27 @@ use std::sync::Arc;
 
 use crate::clock::Clock;
 use crate::config::Settings;
-use crate::store::Store;
+use crate::store::{Store, StoreError, Versioning};
 
 pub struct App {
     pub settings: Settings,
     pub store: Arc<Store>,
     pub clock: Arc<Clock>,
+}
+
+impl App {
+    /// Opens the store, and makes the declared buckets that are missing.
+    pub fn open(settings: Settings) -> Result<Arc<Self>, StoreError> {
+        let clock = Arc::new(Clock::default());
+        let store = Store::open(settings.data_dir.as_deref(), Arc::clone(&clock), settings.durability)?;
+        for spec in settings.buckets.iter().filter(|spec| store.bucket(&spec.name).is_err()) {
+            let bucket = store.create_bucket(&spec.name, spec.setup.clone(), settings.max_buckets)?;
+            if spec.versioned {
+                store.update_bucket(&bucket, |bucket, now| bucket.set_versioning(Versioning::Enabled, now))?;
+            }
+        }
+        Ok(Arc::new(Self { settings, store, clock }))
+    }
 }
 
 /// The other end of a connection.

@@ -3,36 +3,57 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Parser, Subcommand};
+use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::config::{Options, Settings};
-use crate::logging;
+use crate::config::{ConfigError, Options, Settings};
 use crate::server::{Running, StartError};
+use crate::{logging, store};
 
 #[derive(Parser)]
-#[command(name = "localoss", version, about)]
+#[command(name = "localoss", version, about, args_conflicts_with_subcommands = true)]
 struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
     #[command(flatten)]
     options: Options,
 }
 
-/// The whole of the binary's `main`. Not part of the stable API.
-pub fn run_command_line() -> ExitCode {
-    match serve(CommandLine::parse().options) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("localoss: {error}");
-            ExitCode::FAILURE
-        }
-    }
+#[derive(Subcommand)]
+enum Command {
+    /// Verify a data directory that no server is using, and exit with 1 if it is damaged
+    Check {
+        /// The directory, if not the one in the settings
+        dir: Option<std::path::PathBuf>,
+        #[command(flatten)]
+        options: Options,
+    },
 }
 
-fn serve(options: Options) -> Result<(), StartError> {
+/// The whole of the binary's `main`. Not part of the stable API.
+pub fn run_command_line() -> ExitCode {
+    let line = CommandLine::parse();
+    let outcome = match line.command {
+        None => serve(line.options),
+        Some(Command::Check { dir, options }) => check(Options { data_dir: dir.or(options.data_dir), ..options }),
+    };
+    outcome.unwrap_or_else(|error| {
+        eprintln!("localoss: {error}");
+        ExitCode::FAILURE
+    })
+}
+
+fn serve(options: Options) -> Result<ExitCode, StartError> {
     let settings = Settings::resolve(options)?;
     let _log = logging::start(settings.log)?;
+    // The usual soft limit on open files is below the limit on connections.
+    let most = getrlimit(Resource::Nofile).maximum;
+    let _ = setrlimit(Resource::Nofile, Rlimit { current: most.or(Some(10_240)), maximum: most });
     tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {
         let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+        // With a handler, a write past the limit on file sizes is an error instead of the end of the process.
+        let _too_large = signal(SignalKind::from_raw(Signal::XFSZ.as_raw()))?;
         let server = Running::start(settings).await?;
         let mut stdout = std::io::stdout();
         writeln!(stdout, "localoss listening on {}", server.endpoint()).and_then(|()| stdout.flush())?;
@@ -41,6 +62,16 @@ fn serve(options: Options) -> Result<(), StartError> {
             _ = terminate.recv() => {}
         }
         server.stop().await;
-        Ok(())
+        Ok(ExitCode::SUCCESS)
     })
+}
+
+fn check(options: Options) -> Result<ExitCode, StartError> {
+    let dir =
+        Settings::resolve(options)?.data_dir.ok_or(ConfigError("an ephemeral store has nothing to check".into()))?;
+    let store::Report { buckets, entries, bytes, damage } = store::check(&dir)?;
+    let mut stdout = std::io::stdout();
+    damage.iter().try_for_each(|fault| writeln!(stdout, "damaged: {fault}"))?;
+    writeln!(stdout, "checked {buckets} buckets, {entries} entries and {bytes} bytes: {} faults", damage.len())?;
+    Ok(if damage.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

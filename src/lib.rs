@@ -6,6 +6,9 @@ mod cli;
 mod clock;
 mod config;
 mod control;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod logging;
 mod oss;
 mod outbound;

@@ -40,6 +40,7 @@ pub struct Settings {
     pub tls: Option<(PathBuf, PathBuf)>,
     pub callback_hosts: AllowList,
     pub max_buckets: usize,
+    pub max_connections: usize,
     pub idle_timeout: Duration,
     pub log: LevelFilter,
 }
@@ -91,6 +92,7 @@ impl Settings {
             callback_hosts: AllowList::parse(&either(given.callback_allow, file.callback_allow))
                 .map_err(|why| ConfigError(format!("callback-allow: {why}")))?,
             max_buckets: given.max_buckets.or(file.max_buckets).unwrap_or(usize::MAX),
+            max_connections: given.max_connections.or(file.max_connections).map_or(4096, u32::from) as usize,
             idle_timeout: Duration::from_secs(given.idle_timeout.or(file.idle_timeout).map_or(60, u32::from).into()),
             log: match given.log.or(file.log).unwrap_or(LogLevel::Info) {
                 LogLevel::Off => LevelFilter::OFF,

@@ -100,6 +100,10 @@ pub struct Options {
     #[arg(long, env = "LOCALOSS_MAX_BUCKETS", value_name = "N")]
     #[serde(alias = "max_buckets")]
     pub max_buckets: Option<usize>,
+    /// Connections served at once; one more gets a 503 [default: 4096]
+    #[arg(long, env = "LOCALOSS_MAX_CONNECTIONS", value_name = "N")]
+    #[serde(alias = "max_connections")]
+    pub max_connections: Option<NonZeroU32>,
     /// Seconds that a connection may stay silent [default: 60]
     #[arg(long, env = "LOCALOSS_IDLE_TIMEOUT", value_name = "SECONDS")]
     #[serde(alias = "idle_timeout")]

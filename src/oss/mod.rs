@@ -1,5 +1,7 @@
 //! The OSS dialect. A request is routed once, authenticated once, authorised in one place, handled, and rendered.
 
+#[cfg(test)]
+mod access_test;
 mod address;
 mod auth;
 mod authorise;
@@ -8,6 +10,8 @@ mod error;
 pub mod expiry;
 mod handlers;
 mod operations;
+#[cfg(feature = "internals")]
+pub mod parsers;
 mod render;
 mod route;
 mod rules;

@@ -12,6 +12,8 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -20,12 +22,17 @@ use tower::ServiceExt;
 use super::header_case;
 use crate::app::{App, Peer};
 
+const NO_ROOM: &str = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Type: application/xml\r\n\
+    Content-Length: 112\r\n\r\n\
+    <Error><Code>ServiceUnavailable</Code><Message>The server has reached its --max-connections.</Message></Error>\r\n";
+
 /// What the connections of one listener share.
 pub struct Front {
     router: Router,
     tls: Option<TlsAcceptor>,
     spelling: Extensions,
     idle: Duration,
+    room: Semaphore,
     stopping: CancellationToken,
     tasks: TaskTracker,
 }
@@ -39,7 +46,15 @@ impl Front {
         tasks: &TaskTracker,
     ) -> Arc<Self> {
         let (spelling, idle) = (header_case::spelling().await, app.settings.idle_timeout);
-        Arc::new(Self { router, tls, spelling, idle, stopping: stopping.clone(), tasks: tasks.clone() })
+        Arc::new(Self {
+            router,
+            tls,
+            spelling,
+            idle,
+            room: Semaphore::new(app.settings.max_connections),
+            stopping: stopping.clone(),
+            tasks: tasks.clone(),
+        })
     }
 
     pub async fn accept(self: Arc<Self>, listener: TcpListener) {
@@ -74,7 +89,23 @@ impl Front {
         self.stopping.run_until_cancelled(tokio::time::timeout(self.idle, step)).await?.ok()?.ok()
     }
 
-    async fn serve(&self, mut stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) -> Option<()> {
+    async fn serve(&self, stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) -> Option<()> {
+        let mut stream = std::pin::pin!(TimeoutWriter::new(stream));
+        stream.as_mut().set_timeout_pinned(Some(self.idle));
+        match self.room.try_acquire() {
+            Ok(_place) => self.converse(&mut stream, peer).await,
+            Err(_) => self.patiently(stream.write_all(NO_ROOM.as_bytes())).await?,
+        }
+        // Closing with unread data resets the connection, which would destroy a refusal on its way to a client that
+        // is still sending. So stop writing, and read until the client has finished.
+        let linger = async {
+            stream.shutdown().await?;
+            tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
+        };
+        self.patiently(linger).await.map(drop)
+    }
+
+    async fn converse(&self, stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) {
         let service = service_fn(|mut request: Request<Incoming>| {
             request.extensions_mut().insert(peer);
             let reply = self.router.clone().oneshot(request);
@@ -84,23 +115,13 @@ impl Front {
                 Ok::<_, Infallible>(response)
             }
         });
-        let stopping = self.stopping.child_token();
-        {
-            let mut builder = http1::Builder::new();
-            // With `half_close`, a request that has begun is carried through even if its client leaves.
-            builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(1000).half_close(true);
-            let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(&mut stream), service));
-            if stopping.run_until_cancelled(&mut connection).await.is_none() {
-                connection.as_mut().graceful_shutdown();
-                let _ = connection.await;
-            }
+        let mut builder = http1::Builder::new();
+        // With `half_close`, a request that has begun is carried through even if its client leaves.
+        builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(1000).half_close(true);
+        let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service));
+        if self.stopping.child_token().run_until_cancelled(&mut connection).await.is_none() {
+            connection.as_mut().graceful_shutdown();
+            let _ = connection.await;
         }
-        // Closing with unread data resets the connection, which would destroy a refusal on its way to a client that
-        // is still sending. So stop writing, and read until the client has finished.
-        let linger = async {
-            stream.shutdown().await?;
-            tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
-        };
-        self.patiently(linger).await.map(drop)
     }
 }

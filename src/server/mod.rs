@@ -14,9 +14,8 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use crate::app::App;
-use crate::clock::Clock;
 use crate::config::{ConfigError, DEFAULT_SECRET_KEY, Settings};
-use crate::store::{Collector, Store, StoreError, Versioning};
+use crate::store::{Collector, StoreError};
 use connection::Front;
 
 /// How long requests in flight get to finish at shutdown.
@@ -48,17 +47,11 @@ impl Running {
         let address = listener.local_addr()?;
         let tls = settings.tls.as_ref().map(|(certificate, key)| tls::acceptor(certificate, key)).transpose()?;
         let endpoint = format!("{}://{address}", if tls.is_some() { "https" } else { "http" });
-        warn_if_exposed(&settings);
-        let clock = Arc::new(Clock::default());
-        let store = Store::open(settings.data_dir.as_deref(), Arc::clone(&clock), settings.durability)?;
-        for spec in settings.buckets.iter().filter(|spec| store.bucket(&spec.name).is_err()) {
-            let bucket = store.create_bucket(&spec.name, spec.setup.clone(), settings.max_buckets)?;
-            if spec.versioned {
-                store.update_bucket(&bucket, |bucket, now| bucket.set_versioning(Versioning::Enabled, now))?;
-            }
+        if let Some(cause) = exposure(&settings) {
+            tracing::warn!("warning: listening on {address} with {cause}: whoever reaches it has full access");
         }
-        let collector = Collector::start(&store)?;
-        let app = Arc::new(App { settings, store, clock });
+        let app = App::open(settings)?;
+        let collector = Collector::start(&app.store)?;
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
         let front = Front::new(&app, router::main(&app), tls, &stopping, &tasks).await;
         tasks.spawn(front.accept(listener));
@@ -90,14 +83,30 @@ fn listen(address: SocketAddr) -> Result<TcpListener, StartError> {
     bind().map_err(|error| StartError::Listen(address, error))
 }
 
-fn warn_if_exposed(settings: &Settings) {
-    let address = settings.listen;
-    if address.ip().is_loopback() {
-        return;
+/// What leaves a server that listens beyond loopback open to anyone.
+fn exposure(settings: &Settings) -> Option<&'static str> {
+    match &settings.accounts {
+        _ if settings.listen.ip().is_loopback() => None,
+        accounts if accounts.accept_any => Some("--auth accept-any"),
+        accounts => (&*accounts.root_secret == DEFAULT_SECRET_KEY).then_some("the default key"),
     }
-    if settings.accounts.accept_any {
-        tracing::warn!("listening on {address} with --auth accept-any: whoever reaches it has full access");
-    } else if &*settings.accounts.root_secret == DEFAULT_SECRET_KEY {
-        tracing::warn!("listening on {address} with the default key: whoever reaches it has full access");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::{AuthMode, Options};
+
+    #[test]
+    fn only_an_open_door_beyond_loopback_is_warned_of() {
+        let warning = |listen: &str, secret: Option<&str>, auth| {
+            let options =
+                Options { listen: listen.parse().ok(), secret_key: secret.map(Into::into), auth, ..Options::default() };
+            exposure(&Settings::resolve(options).unwrap())
+        };
+        assert_eq!(warning("0.0.0.0:1", None, None), Some("the default key"));
+        assert_eq!(warning("[::]:1", Some("own"), Some(AuthMode::AcceptAny)), Some("--auth accept-any"));
+        assert_eq!(warning("0.0.0.0:1", Some("own"), None), None);
+        assert_eq!(warning("127.0.0.1:1", None, Some(AuthMode::AcceptAny)), None);
     }
 }

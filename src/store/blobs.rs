@@ -35,7 +35,7 @@ impl Blobs {
         let dir = data_dir.join("blobs");
         fs::create_dir_all(&dir)?;
         let mut doomed = Vec::new();
-        engine.blob_cursor(schema::LOOSE_FILES, schema::beyond(schema::LOOSE_FILES))?.each(|key, _| {
+        engine.latest().blob_cursor(schema::LOOSE_FILES, schema::beyond(schema::LOOSE_FILES))?.each(|key, _| {
             doomed.push(schema::trailing_id(key));
             Ok(())
         })?;
@@ -89,7 +89,8 @@ impl Content {
         match extent.blob {
             Blob::Hole => Ok(vec![0; len].into()),
             Blob::Inline(id) => {
-                let body = self.store.engine.blob_value(&schema::body(id))?;
+                let view = self.store.engine.latest();
+                let body = view.blob_value(&schema::body(id))?;
                 let bytes = body.as_deref().and_then(|body| body.get(extent.offset as usize..)?.get(..len));
                 bytes.map(Bytes::copy_from_slice).ok_or_else(|| StoreError::Damaged(format!("body {id:x} is missing")))
             }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::engine::View;
+use super::view::View;
 use super::{Acl, BucketName, Result, StorageClass, Store, StoreError, Summary, record, schema};
 use crate::clock::{DAY, Time};
 
@@ -119,7 +119,7 @@ impl Bucket {
 
 pub(super) fn load_all(view: &View<'_>) -> Result<BTreeMap<String, Arc<Bucket>>> {
     let mut buckets = BTreeMap::new();
-    view.scan(schema::BUCKETS).each(|_, value| {
+    view.scan(schema::BUCKETS)?.each(|_, value| {
         let bucket: Bucket = record::decode(value)?;
         buckets.insert(bucket.name.clone(), Arc::new(bucket));
         Ok(())
@@ -180,7 +180,7 @@ impl Store {
     /// Deletes a bucket that holds no object, version, marker, directory or unfinished upload.
     pub fn delete_bucket(&self, bucket: &Bucket) -> Result<()> {
         self.write_in(bucket, |txn, bucket| {
-            if txn.view.scan(&schema::bucket_data(bucket.id)).entry()?.is_some() {
+            if txn.view.scan(&schema::bucket_data(bucket.id))?.entry()?.is_some() {
                 return Err(StoreError::BucketNotEmpty);
             }
             txn.delete_bucket(&bucket.name);

@@ -50,9 +50,10 @@ impl Drop for Collector {
 impl Store {
     /// Works off what is queued now. `position` remembers how far the queue is empty, to spare seeks its tombstones.
     pub(super) fn collect(&self, position: &mut u64, running: impl Fn() -> bool) -> Result<()> {
+        // First, since on a full disk this is what makes room.
+        self.unlink_doomed()?;
         // Under the write lock, every release with a lower id has been committed.
         let end = self.write(|_| Ok::<_, StoreError>(self.new_id()))?;
-        self.unlink_doomed()?;
         while *position < end && running() {
             *position = self.collect_round(*position, end)?;
             self.unlink_doomed()?;
@@ -62,7 +63,8 @@ impl Store {
 
     fn collect_round(&self, from: u64, end: u64) -> Result<u64> {
         let (mut ids, mut blobs) = (Vec::new(), Vec::new());
-        let mut queue = self.engine.blob_cursor(&schema::release(from), schema::release(end).to_vec())?;
+        let view = self.engine.latest();
+        let mut queue = view.blob_cursor(&schema::release(from), schema::release(end).to_vec())?;
         while blobs.len() < ROUND
             && let Some((key, value)) = queue.entry()?
         {
@@ -70,6 +72,8 @@ impl Store {
             blobs.extend(record::decode::<Vec<Blob>>(value)?);
             queue.advance();
         }
+        drop(queue);
+        drop(view);
         let Some(&last) = ids.last() else { return Ok(end) };
         // Whoever read a record before its release was queued has pinned its blobs once the gate is free. A count of
         // one means that no release of that blob is left outside this round.

@@ -1,9 +1,9 @@
 //! Creating, renaming and deleting the directories of a tree.
 
-use super::engine::{Cursor, View};
 use super::namespace::key_text;
 use super::schema::{self, TREE_LEN};
 use super::tree::{self, Place};
+use super::view::{Cursor, View};
 use super::{Bucket, Object, Result, Store, StoreError, Summary, record};
 
 /// One call's share of deleting a directory.
@@ -56,18 +56,19 @@ impl<'a> PostOrder<'a> {
             let child_key = schema::tree(bucket.id, id, name);
             let Some(child) = view.get(&child_key)?.filter(|_| !after.is_empty()) else {
                 let from = schema::after(&child_key);
-                walk.enter(key, directory, &from, Some(from.clone()).filter(|_| !name.is_empty()));
+                walk.enter(key, directory, &from, Some(from.clone()).filter(|_| !name.is_empty()))?;
                 return Ok(walk);
             };
-            walk.enter(key, directory, &schema::after(&child_key), Some(child_key.clone()));
+            walk.enter(key, directory, &schema::after(&child_key), Some(child_key.clone()))?;
             walk.path.push_str(name);
             (key, directory) = (child_key, child);
         }
     }
 
-    fn enter(&mut self, key: Vec<u8>, directory: Object, from: &[u8], passed_until: Option<Vec<u8>>) {
-        let children = self.view.cursor(from, schema::beyond(&from[..TREE_LEN]));
+    fn enter(&mut self, key: Vec<u8>, directory: Object, from: &[u8], passed_until: Option<Vec<u8>>) -> Result<()> {
+        let children = self.view.cursor(from, schema::beyond(&from[..TREE_LEN]))?;
         self.levels.push(Level { key, directory, children, path_len: self.path.len(), passed_until });
+        Ok(())
     }
 
     /// The next entry and its key.
@@ -79,14 +80,14 @@ impl<'a> PostOrder<'a> {
             self.path.push_str(key_text(&key[TREE_LEN..])?);
             level.children.advance();
             match entry.summary.directory() {
-                Some(id) => self.enter(key, entry, &schema::tree(self.bucket, id, ""), None),
+                Some(id) => self.enter(key, entry, &schema::tree(self.bucket, id, ""), None)?,
                 None => return Ok(Some((key, entry))),
             }
         }
         let Some(level) = self.levels.pop() else { return Ok(None) };
         // A write may have landed behind the place where this call resumed. It keeps its parents.
         if let Some(end) = &level.passed_until
-            && self.view.cursor(&end[..TREE_LEN], end.clone()).entry()?.is_some()
+            && self.view.cursor(&end[..TREE_LEN], end.clone())?.entry()?.is_some()
         {
             return Err(StoreError::DirectoryNotEmpty);
         }

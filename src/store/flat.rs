@@ -4,10 +4,10 @@
 //! history. All other entries are in the history under their stamps. So every operation is a few point look-ups,
 //! plus one seek when the current entry is removed, however many versions the key has.
 
-use super::engine::{Cursor, View};
 use super::namespace::{Namespace, Walk, key_text};
 use super::schema::{self, SECTION_LEN, Section, TOP};
 use super::txn::Txn;
+use super::view::{Cursor, View};
 use super::{Bucket, Deleted, Kind, Object, Result, Summary, VersionId, Versioning, record};
 
 pub struct Flat;
@@ -156,7 +156,7 @@ impl Namespace for Flat {
 
     fn walk<'a>(&self, view: &'a View<'_>, bucket: &Bucket, prefix: &str, from: &[u8]) -> Result<Box<dyn Walk + 'a>> {
         let live = |key: &[u8]| schema::named(bucket.id, Section::Live, key);
-        let cursor = view.cursor(&live(from), schema::beyond(live(prefix.as_bytes())));
+        let cursor = view.cursor(&live(from), schema::beyond(live(prefix.as_bytes())))?;
         Ok(Box::new(LiveWalk { bucket: bucket.id, cursor, started: false }))
     }
 }

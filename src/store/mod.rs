@@ -5,8 +5,10 @@
 
 mod blobs;
 mod bucket;
+mod check;
 mod collector;
 mod copy;
+mod data_dir;
 mod delete;
 mod directory;
 mod engine;
@@ -14,6 +16,8 @@ mod error;
 mod flat;
 mod incoming;
 mod listing;
+#[cfg(test)]
+mod model;
 mod names;
 mod namespace;
 mod objects;
@@ -25,6 +29,7 @@ mod txn;
 mod uploads;
 mod usage;
 mod versions;
+mod view;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -36,6 +41,7 @@ use tempfile::TempDir;
 
 pub use blobs::Content;
 pub use bucket::{Bucket, BucketSetup, Layout, Retention, Versioning};
+pub use check::{Report, check};
 pub use collector::Collector;
 pub use delete::Deleted;
 pub use directory::DirectoryDelete;
@@ -50,7 +56,7 @@ pub use uploads::{Completion, Part, UploadRef};
 
 use crate::clock::Clock;
 use blobs::Blobs;
-use engine::Engine;
+use engine::{Engine, Mode};
 
 /// What an acknowledged change survives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,10 +85,14 @@ pub struct Store {
 impl Store {
     /// Opens or creates a data directory; with `None`, a temporary one that is removed when the store is dropped.
     pub fn open(dir: Option<&Path>, clock: Arc<Clock>, durability: Durability) -> Result<Arc<Self>> {
+        Self::open_as(dir, clock, durability, Mode::ReadWrite)
+    }
+
+    fn open_as(dir: Option<&Path>, clock: Arc<Clock>, durability: Durability, mode: Mode) -> Result<Arc<Self>> {
         let temporary = dir.is_none().then(|| TempDir::with_prefix("localoss-")).transpose()?;
         let dir = dir.or(temporary.as_ref().map(TempDir::path)).unwrap_or(Path::new(""));
-        let engine = Engine::open(dir)?;
-        let first_id = engine.reserve_ids(durability)?;
+        let engine = Engine::open(dir, mode)?;
+        let first_id = if mode == Mode::ReadWrite { engine.reserve_ids(durability)? } else { 0 };
         let blobs = Blobs::open(dir, &engine)?;
         let buckets = RwLock::new(bucket::load_all(&engine.snapshot())?);
         Ok(Arc::new(Self {
@@ -104,17 +114,22 @@ impl Store {
         if self.durability == Durability::ProcessKill {
             return Ok(());
         }
-        let wanted = self.commits.load(Ordering::Acquire);
+        let wanted = self.commits();
         let mut synced = self.synced.lock().await;
         if *synced < wanted {
             *synced = self
                 .blocking(|store| {
-                    let covered = store.commits.load(Ordering::Acquire);
+                    let covered = store.commits();
                     store.engine.sync().map(|()| covered)
                 })
                 .await?;
         }
         Ok(())
+    }
+
+    /// How many changes have been made since the store was opened.
+    pub fn commits(&self) -> u64 {
+        self.commits.load(Ordering::Acquire)
     }
 
     /// Runs work that may take long on a thread where it delays no other request.
@@ -129,5 +144,14 @@ impl Store {
     /// An id that this data directory has never used, for a bucket, a directory or a blob.
     fn new_id(&self) -> u64 {
         self.next_id.fetch_add(1, Ordering::Relaxed)
+    }
+}
+
+/// Reads bytes as each kind of stored record, for the fuzzer.
+#[cfg(feature = "internals")]
+pub fn decode_every_way(bytes: &[u8]) {
+    let _ = (record::decode::<Bucket>(bytes), record::decode::<uploads::Upload>(bytes), record::decode::<Part>(bytes));
+    if let Ok(object) = record::decode::<Object>(bytes) {
+        assert_eq!(record::encode(&object).and_then(|again| record::decode(&again)).ok(), Some(object));
     }
 }

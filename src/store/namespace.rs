@@ -1,9 +1,9 @@
 //! The one interface behind which flat buckets and trees differ.
 
-use super::engine::View;
 use super::flat::Flat;
 use super::tree::Tree;
 use super::txn::Txn;
+use super::view::View;
 use super::{Bucket, Deleted, Layout, Object, Result, StoreError, Summary, VersionId};
 
 pub trait Namespace {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use md5::{Digest, Md5};
 
-use super::engine::View;
 use super::txn::Txn;
+use super::view::View;
 use super::{Bucket, Content, ETag, Kind, Object, ObjectKey, Result, Staged, Store, StoreError, Summary, VersionId};
 
 /// Whether a write may replace an existing object. Buckets that keep versions never refuse.

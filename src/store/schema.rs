@@ -26,6 +26,9 @@
 
 pub const EPOCH: &[u8] = b"E";
 pub const BUCKETS: &[u8] = b"b";
+pub const DATA: &[u8] = b"d";
+pub const BODIES: &[u8] = b"b";
+pub const REFERENCES: &[u8] = b"r";
 pub const LOOSE_FILES: &[u8] = b"f";
 pub const RELEASES: &[u8] = b"q";
 
@@ -71,7 +74,7 @@ pub fn bucket(name: &str) -> Vec<u8> {
 
 /// The prefix of every key that a bucket owns.
 pub fn bucket_data(bucket: u64) -> Vec<u8> {
-    numbered(b"d", bucket).to_vec()
+    numbered(DATA, bucket).to_vec()
 }
 
 /// A key, or a key prefix, in a section that is ordered by object key.
@@ -116,7 +119,7 @@ pub fn trailing_id(key: &[u8]) -> u64 {
 }
 
 pub fn body(blob: u64) -> [u8; 9] {
-    numbered(b"b", blob)
+    numbered(BODIES, blob)
 }
 
 pub fn loose_file(blob: u64) -> [u8; 9] {
@@ -128,7 +131,7 @@ pub fn release(id: u64) -> [u8; 9] {
 }
 
 pub fn references(blob: u64) -> [u8; 9] {
-    numbered(b"r", blob)
+    numbered(REFERENCES, blob)
 }
 
 /// The first key after `key`.

@@ -3,10 +3,10 @@
 //! A directory's name is stored with its `/`, so a depth-first walk yields full paths in byte order. A file and a
 //! directory never share a name, and every entry's parent exists.
 
-use super::engine::{Cursor, View};
 use super::namespace::{Namespace, Walk, key_text};
 use super::schema::{self, ROOT, TREE_LEN};
 use super::txn::Txn;
+use super::view::{Cursor, View};
 use super::{Bucket, Deleted, Kind, Object, Result, StoreError, Summary, VersionId, record};
 
 pub struct Tree;
@@ -191,7 +191,7 @@ impl TreeWalk<'_> {
             let wanted = self.prefix.get(self.path.len()..).unwrap_or_default();
             let wanted = wanted.split_inclusive('/').next().unwrap_or_default();
             let end = schema::beyond(schema::tree(self.bucket, directory, wanted));
-            let cursor = self.view.cursor(&schema::tree(self.bucket, directory, from), end);
+            let cursor = self.view.cursor(&schema::tree(self.bucket, directory, from), end)?;
             self.levels.push(Level { directory, cursor, path_len: self.path.len() });
             let Some((id, (name, rest))) = inner else { return Ok(()) };
             self.path.push_str(key_text(name)?);

@@ -7,8 +7,8 @@ use std::sync::atomic::Ordering;
 use rocksdb::WriteBatch;
 use serde::Serialize;
 
-use super::engine::View;
 use super::record::{self, Blob, Extent};
+use super::view::View;
 use super::{Bucket, Result, Store, StoreError, schema};
 use crate::clock::Time;
 
@@ -30,6 +30,7 @@ impl Store {
         change: impl FnOnce(&mut Txn<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         let mut last_stamp = self.writer.lock();
+        self.engine.make_writable()?;
         let mut txn = Txn {
             store: self,
             view: self.engine.latest(),
@@ -78,12 +79,12 @@ impl Txn<'_> {
     }
 
     pub fn put_blob_key(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
-        self.batch.put_cf(self.store.engine.blob_family()?, key, value);
+        self.batch.put_cf(self.view.blob_family()?, key, value);
         Ok(())
     }
 
     pub fn delete_blob_key(&mut self, key: &[u8]) -> Result<()> {
-        self.batch.delete_cf(self.store.engine.blob_family()?, key);
+        self.batch.delete_cf(self.view.blob_family()?, key);
         Ok(())
     }
 
@@ -97,7 +98,7 @@ impl Txn<'_> {
         if let Some(count) = self.counts.get(&blob) {
             return Ok(*count);
         }
-        self.store.engine.blob_value(&schema::references(blob))?.map_or(Ok(1), |value| record::decode(&value))
+        self.view.blob_value(&schema::references(blob))?.map_or(Ok(1), |value| record::decode(&value))
     }
 
     pub fn set_references(&mut self, blob: u64, count: u64) {
@@ -144,7 +145,7 @@ impl Txn<'_> {
         if self.batch.is_empty() {
             return Ok(());
         }
-        self.store.engine.write(self.batch)?;
+        self.store.engine.write(&self.view, self.batch)?;
         self.store.commits.fetch_add(1, Ordering::Release);
         if !self.buckets.is_empty() {
             let mut buckets = self.store.buckets.write();

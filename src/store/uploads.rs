@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::engine::{Cursor, View};
 use super::incoming::crc64_concat;
 use super::namespace::{Walk, key_text};
 use super::objects::place;
 use super::record::{self, Extent};
 use super::schema::{self, SECTION_LEN, Section};
 use super::txn::Txn;
+use super::view::{Cursor, View};
 use super::{Bucket, Content, ETag, ListQuery, Object, ObjectKey, Overwrite, Page, Result, Staged, Store, StoreError};
 use crate::clock::Time;
 
@@ -71,7 +71,7 @@ impl UploadRef<'_> {
 
     fn parts(&self, view: &View<'_>) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
-        view.scan(&schema::named(self.bucket.id, Section::Parts, self.id)).each(|_, value| {
+        view.scan(&schema::named(self.bucket.id, Section::Parts, self.id))?.each(|_, value| {
             parts.push(record::decode(value)?);
             Ok(())
         })?;
@@ -198,7 +198,7 @@ impl Store {
             None => named(&query.start_of_suffixed()),
         };
         let view = self.engine.snapshot();
-        let cursor = view.cursor(&start, schema::beyond(named(query.prefix.as_bytes())));
+        let cursor = view.cursor(&start, schema::beyond(named(query.prefix.as_bytes())))?;
         query.page(&mut UploadWalk { bucket: bucket.id, cursor })
     }
 }

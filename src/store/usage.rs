@@ -32,7 +32,7 @@ pub struct Usage {
 impl Store {
     pub fn usage(&self, bucket: &Bucket) -> Result<Usage> {
         let mut usage = Usage { modified: bucket.created, ..Usage::default() };
-        self.engine.snapshot().scan(&schema::bucket_data(bucket.id)).each(|key, value| {
+        self.engine.snapshot().scan(&schema::bucket_data(bucket.id))?.each(|key, value| {
             match Section::of(key) {
                 Some(Section::Live | Section::History | Section::Tree) => {
                     let entry: Summary = record::decode(value)?;

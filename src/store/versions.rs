@@ -1,8 +1,8 @@
 //! Listing every version and marker of a flat bucket, by merging its live range with its history.
 
-use super::engine::Cursor;
 use super::namespace::{Walk, key_text};
 use super::schema::{self, SECTION_LEN, Section, TOP};
+use super::view::Cursor;
 use super::{Bucket, ListQuery, Page, Result, Store, StoreError, Summary, VersionId, record};
 
 #[derive(Debug)]
@@ -75,8 +75,8 @@ impl Store {
                 .filter(|current| current.summary.stamp < stamp)
                 .map(|current| (query.marker.to_owned(), Version { summary: current.summary, is_latest: true }));
         }
-        let live = view.cursor(&named(Section::Live, &start), end(Section::Live));
-        let history = view.cursor(&history_start, end(Section::History));
+        let live = view.cursor(&named(Section::Live, &start), end(Section::Live))?;
+        let history = view.cursor(&history_start, end(Section::History))?;
         query.page(&mut VersionWalk { bucket: bucket.id, live, history, first })
     }
 }

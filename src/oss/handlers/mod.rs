@@ -14,6 +14,7 @@ pub mod listing;
 pub mod multipart;
 pub mod multipart_listing;
 pub mod post_object;
+pub mod post_policy;
 pub mod put;
 pub mod restore;
 pub mod stat;
@@ -27,7 +28,6 @@ mod callback;
 mod conditions;
 mod encryption;
 mod paging;
-mod post_policy;
 mod transfer;
 
 use super::call::Call;

@@ -34,6 +34,10 @@ impl Request {
         request.header("authorization", format!("Basic {}", BASE64_STANDARD.encode("localoss:localoss-secret")))
     }
 
+    pub fn signed_by(self, id: &str, secret: &str) -> Self {
+        Self { key: Some((id.into(), secret.into())), ..self }
+    }
+
     pub fn header(mut self, name: &str, value: impl ToString) -> Self {
         self.headers.insert(name.into(), value.to_string());
         self
@@ -75,7 +79,11 @@ impl Request {
         let signed = |pair: &&str| !pair.is_empty() && !UNSIGNED.contains(&pair.split('=').next().unwrap());
         let mut parameters: Vec<_> = query.split('&').filter(signed).collect();
         parameters.sort_unstable();
-        if parameters.is_empty() { text } else { format!("{text}?{}", parameters.join("&")) }
+        if parameters.is_empty() {
+            text
+        } else {
+            format!("{text}?{}", percent_encoding::percent_decode_str(&parameters.join("&")).decode_utf8_lossy())
+        }
     }
 }
 

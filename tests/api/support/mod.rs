@@ -1,5 +1,4 @@
 //! A server process on a free loopback port, and a plain HTTP client for it.
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod client;
 mod server;
@@ -8,6 +7,23 @@ pub use client::{Client, Request};
 pub use server::Server;
 
 pub const DAY: u64 = 86_400;
+
+/// `LOCALOSS_TEST_SCALE` makes the proofs longer, and `LOCALOSS_TEST_SEED` makes them differ. Both are 1 by default.
+pub fn variable(name: &str) -> u64 {
+    std::env::var(name).map_or(1, |text| text.parse().unwrap())
+}
+
+/// Waits for work in the background. The limit only keeps a failure from hanging.
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    for _ in 0..3000 {
+        if holds() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    panic!("waited in vain until {what}");
+}
 
 /// The text of every element called `name`.
 pub fn elements(xml: &str, name: &str) -> Vec<String> {

@@ -1,0 +1,180 @@
+//! Random sequences of changes, applied to the store and to a simple model, which must agree after every one.
+//!
+//! Names come from a tiny alphabet, so that they collide. `LOCALOSS_TEST_SCALE` multiplies the number of sequences,
+//! and `LOCALOSS_TEST_SEED` picks other ones.
+
+mod flat;
+mod tree;
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use tempfile::TempDir;
+
+use super::{
+    Bucket, BucketName, BucketSetup, Completion, Durability, ETag, Incoming, Kind, Layout, ListQuery, Object,
+    ObjectKey, Overwrite, Result, Staged, Store, UploadRef,
+};
+
+fn variable(name: &str) -> u32 {
+    std::env::var(name).map_or(1, |text| text.parse().unwrap())
+}
+
+fn run<S: Strategy>(step: S, test: impl Fn(Vec<S::Value>)) {
+    let (cases, seed) = (48 * variable("LOCALOSS_TEST_SCALE"), variable("LOCALOSS_TEST_SEED"));
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(seed.into()),
+        failure_persistence: None,
+        max_shrink_iters: 200,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(&prop::collection::vec(step, 1..80), |steps| {
+        test(steps);
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+/// Empty, small enough for RocksDB, or large enough for a file and for a part.
+fn body() -> impl Strategy<Value = Vec<u8>> {
+    (prop_oneof![1 => Just(0), 6 => 1..9usize, 1 => Just(100 << 10)], any::<u8>())
+        .prop_map(|(len, byte)| vec![byte; len])
+}
+
+#[derive(Clone, Debug)]
+struct Listing {
+    prefix: String,
+    delimiter: &'static str,
+    limit: usize,
+}
+
+fn listing() -> impl Strategy<Value = Listing> {
+    ("[a/-]{0,2}", prop::sample::select(vec!["", "/", "-", "a/"]), 1..4usize)
+        .prop_map(|(prefix, delimiter, limit)| Listing { prefix, delimiter, limit })
+}
+
+impl Listing {
+    fn query<'a>(&'a self, marker: &'a str) -> ListQuery<'a> {
+        ListQuery { prefix: &self.prefix, delimiter: self.delimiter, marker, limit: self.limit }
+    }
+
+    /// What all pages together must show of sorted entries: the entries outside any group, and the groups.
+    fn expect<T>(&self, entries: impl IntoIterator<Item = (String, T)>) -> (Vec<(String, T)>, Vec<String>) {
+        let (mut shown, mut groups) = (Vec::new(), Vec::new());
+        for (key, entry) in entries.into_iter().filter(|(key, _)| key.starts_with(&self.prefix)) {
+            match key[self.prefix.len()..].split_once(self.delimiter).filter(|_| !self.delimiter.is_empty()) {
+                Some((name, _)) => groups.push(format!("{}{name}{}", self.prefix, self.delimiter)),
+                None => shown.push((key, entry)),
+            }
+        }
+        groups.dedup();
+        (shown, groups)
+    }
+}
+
+/// A store with one bucket.
+struct Subject {
+    open: Option<Arc<Store>>,
+    runtime: tokio::runtime::Runtime,
+    dir: TempDir,
+}
+
+impl Subject {
+    fn new(layout: Layout) -> Self {
+        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        let mut subject = Self { open: None, runtime, dir: TempDir::new().unwrap() };
+        subject.reopen();
+        let setup = BucketSetup { layout: Some(layout), ..BucketSetup::default() };
+        subject.store().create_bucket(&BucketName::parse("bkt").unwrap(), setup, 1).unwrap();
+        subject
+    }
+
+    fn reopen(&mut self) {
+        self.open = None;
+        self.open = Some(Store::open(Some(self.dir.path()), Arc::default(), Durability::ProcessKill).unwrap());
+    }
+
+    fn store(&self) -> &Arc<Store> {
+        self.open.as_ref().unwrap()
+    }
+
+    fn bucket(&self) -> Arc<Bucket> {
+        self.store().bucket("bkt").unwrap()
+    }
+
+    fn stage(&self, bytes: &[u8]) -> Staged {
+        let mut incoming = Incoming::new(self.store());
+        self.runtime.block_on(incoming.push(bytes.to_vec().into())).unwrap();
+        self.runtime.block_on(incoming.finish()).unwrap()
+    }
+
+    fn read(&self, key: &str, version: Option<super::VersionId>) -> Result<Vec<u8>> {
+        Ok(self.store().get(&self.bucket(), key, version)?.1.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    fn put(&self, key: &str, bytes: &[u8]) -> Result<Object> {
+        self.store().put(
+            &self.bucket(),
+            &ObjectKey::parse(key)?,
+            Object::bare(Kind::Normal),
+            self.stage(bytes),
+            Overwrite::Allow,
+        )
+    }
+
+    fn copy(&self, from: &str, to: &str) -> Result<Object> {
+        let (object, content) = self.store().get(&self.bucket(), from, None)?;
+        self.store().copy(&self.bucket(), &ObjectKey::parse(to)?, object, &content, Overwrite::Allow)
+    }
+
+    /// Uploads a part that is replaced, one that is left out, and `parts`; then completes, or else aborts.
+    fn upload(&self, key: &str, parts: &[Vec<u8>]) -> Result<Object> {
+        let (store, bucket) = (self.store(), &self.bucket());
+        let started = store.start_upload(
+            bucket,
+            &ObjectKey::parse(key)?,
+            Object::bare(Kind::Multipart),
+            false,
+            Overwrite::Allow,
+        )?;
+        let upload = UploadRef { bucket, key, id: &started.id };
+        let put = |number, bytes: &[u8]| (number, store.put_part(upload, number, self.stage(bytes)).unwrap().md5);
+        let _ = (put(1, b"replaced"), put(9, b"left out"));
+        let parts: Vec<_> = (1..).zip(parts).map(|(number, bytes)| put(number, bytes)).collect();
+        let completion =
+            Completion { parts: &parts, etag: ETag::default(), md5: None, overwrite: Overwrite::Allow, acl: None };
+        store.complete_upload(upload, &completion).inspect_err(|_| store.abort_upload(upload).unwrap())
+    }
+
+    /// Pages through current entries, as keys with sizes and as groups.
+    fn list(&self, listing: &Listing) -> (Vec<(String, u64)>, Vec<String>) {
+        let (mut entries, mut groups, mut marker) = (Vec::new(), Vec::new(), Some(String::new()));
+        while let Some(after) = marker {
+            let page = self.store().list(&self.bucket(), listing.query(&after)).unwrap();
+            assert!(page.entries.len() + page.prefixes.len() <= listing.limit);
+            marker = page.next_marker().map(|(key, _)| key.to_owned());
+            entries.extend(page.entries.into_iter().map(|(key, summary)| (key, summary.size)));
+            groups.extend(page.prefixes);
+        }
+        (entries, groups)
+    }
+
+    fn collect(&self) {
+        self.store().collect(&mut 0, || true).unwrap();
+    }
+
+    fn assert_sound(&self) {
+        self.collect();
+        assert_eq!(self.store().check().unwrap().damage, [""; 0]);
+    }
+
+    /// For a bucket that has been emptied: nothing at all may be left.
+    fn assert_nothing_left(&self) {
+        self.store().delete_bucket(&self.bucket()).unwrap();
+        self.assert_sound();
+        assert!(self.store().engine.latest().blob_cursor(&[], vec![0xFF]).unwrap().entry().unwrap().is_none());
+        assert_eq!(self.store().blobs.dir.read_dir().unwrap().count(), 0);
+    }
+}
