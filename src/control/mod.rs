@@ -21,8 +21,8 @@ use crate::{oss, outbound};
 
 /// No bucket's name can hold `_`, so this hides none.
 pub const PREFIX: &str = "/_localoss";
-/// Far enough for any retention period, and short of dates that clients cannot parse.
-const MAX_OFFSET: u64 = 1000 * 365 * DAY;
+/// Far enough for any retention period, and well short of where version stamps overflow.
+const MAX_OFFSET: u64 = 200 * 365 * DAY;
 
 type Shared = State<Arc<App>>;
 type Answer<T = Json<Value>> = Result<T, Failure>;
@@ -77,7 +77,7 @@ async fn advance_clock(State(app): Shared, body: Bytes) -> Answer {
     }
     let Advance { advance_seconds } = parse(&body)?;
     if advance_seconds > MAX_OFFSET.saturating_sub(app.clock.offset()) {
-        return Err(Failure::invalid("The clock cannot run more than 1000 years ahead."));
+        return Err(Failure::invalid("The clock cannot run more than 200 years ahead."));
     }
     app.clock.advance(advance_seconds);
     oss::expiry::apply(&app).await?;

@@ -35,7 +35,7 @@ pub enum Access {
     /// The action that has the operation's own name.
     Named,
     Action(Permission),
-    /// The body names the resources, and the handler checks each.
+    /// The body has a say, so the handler checks.
     PerEntry,
     /// Header and URL signatures are not examined: a preflight has none, and a form has its own.
     Unsigned,
@@ -43,39 +43,45 @@ pub enum Access {
 
 impl Call {
     pub(super) fn authorise_operation(&self, operation: &Operation) -> Result<()> {
+        if let Some(bucket) = self.bucket.as_deref().filter(|_| !matches!(operation.access, Access::Unsigned)) {
+            self.check_bucket_rules(bucket)?;
+        }
         let permission = match operation.access {
             Access::Named => operation.name.into(),
             Access::Action(permission) => permission,
-            Access::PerEntry => return self.check_bucket_rules(),
-            Access::Unsigned => return Ok(()),
+            Access::PerEntry | Access::Unsigned => return Ok(()),
         };
-        self.check_bucket_rules()?;
+        // A stray id must not turn the check towards another action, or away from the current version's ACL.
+        let takes_version = operation.name == "DeleteObject" || permission.1 != Grant::Write;
         match (&self.bucket, &self.key) {
-            (Some(bucket), Some(key)) => self.authorise(permission, bucket, key, self.version()?),
+            (Some(bucket), Some(key)) => {
+                self.authorise(permission, bucket, key, self.version()?.filter(|_| takes_version))
+            }
             _ if self.address.bucket.is_empty() => self.decide(permission.0, Grant::None, None, "*", &|| None),
             (bucket, _) => self.decide(permission.0, Grant::None, bucket.as_deref(), &self.address.bucket, &|| None),
         }
     }
 
     /// Checks what a bucket demands beside permission: a referer, and a requester who agrees to pay.
-    pub fn check_bucket_rules(&self) -> Result<()> {
-        let Some(bucket) = self.bucket.as_deref().filter(|bucket| !bucket.configs.is_empty()) else { return Ok(()) };
-        let is_link = self.key.is_some() && self.header("authorization").is_none();
+    pub fn check_bucket_rules(&self, bucket: &Bucket) -> Result<()> {
+        if bucket.configs.is_empty() {
+            return Ok(());
+        }
+        let is_link = self.key.is_some() && !self.caller.in_header;
         if is_link && !Rules::of(bucket).referer.admits(self.header("referer")) {
             return Err(Code::AccessDenied.because("The bucket's referer rules refuse this request."));
         }
         let payer = self.header("x-oss-request-payer").or(self.parameter("x-oss-request-payer"));
         let agrees = payer.is_some_and(|payer| payer.eq_ignore_ascii_case("requester"));
-        if self.is_charged() && (!agrees || matches!(self.caller.identity, Identity::Anonymous)) {
+        if self.is_charged(bucket) && (!agrees || matches!(self.caller.identity, Identity::Anonymous)) {
             return Err(Code::AccessDenied.because("The requester pays here: sign, and send x-oss-request-payer."));
         }
         Ok(())
     }
 
     /// Whether the bucket makes this caller pay.
-    pub fn is_charged(&self) -> bool {
-        !matches!(self.caller.identity, Identity::Root)
-            && self.bucket.as_deref().is_some_and(|bucket| Rules::of(bucket).requester_pays)
+    pub fn is_charged(&self, bucket: &Bucket) -> bool {
+        !matches!(self.caller.identity, Identity::Root) && Rules::of(bucket).requester_pays
     }
 
     /// Whether some policy that binds this caller in the bucket holds a Deny.
@@ -111,8 +117,6 @@ impl Call {
         }
         // A directory has one name in policies, with or without the slash in the request.
         let key = key.strip_suffix('/').filter(|_| bucket.layout == Layout::Tree).unwrap_or(key);
-        // An upload names no version, whatever its query says.
-        let by_version = by_version && action != WRITE.0;
         let action = if by_version { action.replacen("Object", "ObjectVersion", 1) } else { action.to_owned() };
         self.decide(&action, grant, Some(bucket), &format!("{}/{key}", bucket.name), object)
     }
@@ -145,6 +149,8 @@ impl Call {
     }
 
     fn condition_value(&self, key: &str, rules: Option<&Rules>, object: &dyn Fn() -> Option<Object>) -> Option<String> {
+        let lists = self.operation.is_some_and(|operation| operation.name.starts_with("List"));
+        let in_header = || tags::of_header(self.header("x-oss-tagging")?).ok();
         let (key, name) = key.split_once('/').unwrap_or((key, ""));
         match key.to_ascii_lowercase().as_str() {
             "acs:sourceip" => Some(self.peer.ip.to_string()),
@@ -153,12 +159,10 @@ impl Call {
             "acs:securetransport" => Some(self.peer.secure.to_string()),
             "acs:accessid" => Some(self.caller.key_id.clone()),
             "acs:mfapresent" => Some("false".into()),
-            "oss:prefix" => Some(self.query.get("prefix").unwrap_or_default().into()),
-            "oss:delimiter" => Some(self.query.get("delimiter").unwrap_or_default().into()),
+            "oss:prefix" if lists => Some(self.query.get("prefix").unwrap_or_default().into()),
+            "oss:delimiter" if lists => Some(self.query.get("delimiter").unwrap_or_default().into()),
             "oss:existingobjecttag" => tags::value(&object()?.attributes.tags, name).map(Into::into),
-            "oss:requestobjecttag" => {
-                tags::value(&tags::of_header(self.header("x-oss-tagging")?).ok()?, name).map(Into::into)
-            }
+            "oss:requestobjecttag" => tags::value(&self.new_tags.clone().or_else(in_header)?, name).map(Into::into),
             "oss:buckettag" => tags::value(&rules?.tags, name).map(Into::into),
             _ => None,
         }

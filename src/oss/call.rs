@@ -30,6 +30,8 @@ pub struct Call {
     pub caller: Caller,
     pub bucket: Option<Arc<Bucket>>,
     pub key: Option<ObjectKey>,
+    /// The tags that the request writes, where they are not in its header.
+    pub new_tags: Option<super::tags::Tags>,
 }
 
 impl Call {

@@ -56,6 +56,7 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
         caller: auth::Caller::ANONYMOUS,
         bucket: None,
         key: None,
+        new_tags: None,
         app,
         peer,
     };

@@ -42,7 +42,7 @@ pub fn all() -> Vec<Operation> {
         row("RestoreObject", "POST /KEY?restore", Named, Document(restore::handle)).only(Flat),
         row("PutObjectAcl", "PUT /KEY?acl", Named, Plain(acl::put_object)),
         row("GetObjectAcl", "GET /KEY?acl", Named, Plain(acl::get_object)),
-        row("PutObjectTagging", "PUT /KEY?tagging", Named, Document(tagging::put)),
+        row("PutObjectTagging", "PUT /KEY?tagging", PerEntry, Stream(|call, body| Box::pin(tagging::put(call, body)))),
         row("GetObjectTagging", "GET /KEY?tagging", Named, Plain(tagging::get)),
         row("DeleteObjectTagging", "DELETE /KEY?tagging", Named, Plain(tagging::delete)),
 

@@ -13,7 +13,13 @@ use crate::wire::xml_out::Xml;
 
 pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
     let (reply, refusal) = match outcome {
-        Ok(reply) => (reply.maybe("x-oss-request-charged", call.is_charged().then_some("requester")), None),
+        Ok(reply) => (
+            reply.maybe(
+                "x-oss-request-charged",
+                call.bucket().is_ok_and(|bucket| call.is_charged(bucket)).then_some("requester"),
+            ),
+            None,
+        ),
         Err(Error(refusal)) => (refuse(call, &refusal), Some(refusal)),
     };
     tracing::info!(

@@ -95,8 +95,12 @@ pub fn route(method: &Method, target: Target, query: &Query, has_copy_source: bo
     }
     // Browsers and caches add all sorts of things to a download's URL. Elsewhere a bare name asks for a feature.
     let lenient = target == Target::Object && matches!(*method, Method::GET | Method::HEAD);
-    let selects =
-        |(name, value): &(&str, &str)| SELECTORS.contains(name) || (value.is_empty() && !lenient && !is_plain(name));
+    let destroys = matches!(*method, Method::PUT | Method::DELETE);
+    let selects = |(name, value): &(&str, &str)| {
+        SELECTORS.contains(name)
+            || (value.is_empty() && !lenient && !is_plain(name))
+            || (destroys && is_slip(target, name))
+    };
     let mut selectors: Vec<_> = query.iter().filter(selects).map(|(name, _)| name).collect();
     if has_copy_source && method == Method::PUT && target == Target::Object {
         selectors.push(COPY_SOURCE);
@@ -104,6 +108,14 @@ pub fn route(method: &Method, target: Target, query: &Query, has_copy_source: bo
     selectors.sort_unstable();
     selectors.dedup();
     find(method, target, &selectors.join("&"))
+}
+
+/// Whether a parameter shows that a write was meant for something narrower than its target.
+fn is_slip(target: Target, name: &str) -> bool {
+    match name {
+        "versionId" | "prefix" => target == Target::Bucket,
+        _ => SELECTORS.iter().chain(&["versionId"]).any(|known| known.eq_ignore_ascii_case(name)),
+    }
 }
 
 fn find(method: &Method, target: Target, selectors: &str) -> Result<&'static Operation> {
@@ -151,6 +163,15 @@ mod tests {
                 text.split('`').skip(1).step_by(2).filter(|name| *name != "NotImplemented").collect();
             let rows = OPERATIONS.iter().filter(|row| matches!(row.handler, Handler::Unbuilt) == is_unbuilt);
             assert_eq!(listed, rows.map(|row| row.name).collect());
+        }
+    }
+
+    #[test]
+    fn a_misspelt_or_misplaced_parameter_deletes_nothing() {
+        for (target, query) in
+            [(Target::Object, "uploadid=AB"), (Target::Object, "versionid=V"), (Target::Bucket, "versionId=null")]
+        {
+            assert_eq!(name(Method::DELETE, target, query), Err(Code::NotImplemented), "{query}");
         }
     }
 

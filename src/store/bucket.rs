@@ -86,7 +86,7 @@ impl Bucket {
         if self.retention(now).is_some() {
             return Err(StoreError::Unsupported("A bucket with a retention policy cannot keep versions."));
         }
-        self.versioning = versioning;
+        (self.versioning, self.worm) = (versioning, None);
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Copying and appending. Both only edit lists of extents; no stored byte moves.
+//! Copying and appending. Both edit lists of extents rather than move stored bytes.
 
 use super::incoming::crc64_concat;
 use super::objects::{existing, place};
@@ -53,7 +53,7 @@ impl Store {
                 if body.size == 0 && !is_new {
                     return Ok(object);
                 }
-                object.extents.extend(body.adopt(txn)?);
+                body.extend(txn, &mut object.extents)?;
                 object.crc64 = crc64_concat(object.crc64, body.crc64, body.size);
                 let digest = (u128::from(object.crc64) | u128::from(txn.now.seconds() as u32) << 64).to_le_bytes();
                 let summary = &mut object.summary;

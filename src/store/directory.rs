@@ -46,6 +46,7 @@ struct PostOrder<'a> {
 
 impl<'a> PostOrder<'a> {
     fn start(view: &'a View<'a>, bucket: &Bucket, path: &str, mut after: &str) -> Result<Self> {
+        tree::check_path(path)?;
         let (place, mut directory) = tree::locate(view, bucket, path)?.ok_or(StoreError::NoSuchKey)?;
         let mut key = place.key_for(&directory);
         let mut walk = Self { view, bucket: bucket.id, path: format!("{path}/"), levels: Vec::new() };
@@ -110,7 +111,7 @@ impl Store {
     /// Moves a file or a whole directory by moving one entry. It never overwrites.
     pub fn rename(&self, bucket: &Bucket, from: &str, to: &str) -> Result<()> {
         self.write_in(bucket, |txn, bucket| {
-            tree::check_path(to)?;
+            tree::check_path(from).and(tree::check_path(to))?;
             let (source, entry) = tree::locate(&txn.view, bucket, from)?.ok_or(StoreError::NoSuchKey)?;
             if entry.summary.directory().is_some() && to.strip_prefix(from).is_some_and(|rest| rest.starts_with('/')) {
                 return Err(StoreError::MoveIntoItself);

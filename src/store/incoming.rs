@@ -19,6 +19,8 @@ use super::{Durability, Result, Store, schema};
 
 /// Bodies up to this size are kept in RocksDB.
 const INLINE_LIMIT: usize = 64 << 10;
+/// Appends are joined into one body up to this size.
+const JOIN_LIMIT: u64 = 8 << 10;
 /// How much is handed to the hashing and writing threads at a time.
 const BATCH: usize = 1 << 20;
 
@@ -87,8 +89,9 @@ impl Incoming {
         self.crc.update(&chunk);
         self.size += chunk.len() as u64;
         self.buffered += chunk.len();
-        self.chunks.push(chunk);
-        // Each chunk may hold on to a whole read buffer, so very many small ones are written out early.
+        // A small chunk would hold on to the whole buffer that it was read into.
+        let is_scrap = chunk.len() < 4096 && !self.chunks.is_empty();
+        self.chunks.push(if is_scrap { Bytes::copy_from_slice(&chunk) } else { chunk });
         if self.buffered >= BATCH || (self.chunks.len() >= 256 && self.size > INLINE_LIMIT as u64) {
             self.spill = Some(self.spill().await?);
         }
@@ -153,6 +156,24 @@ impl Staged {
             loose.committed.store(true, Ordering::Release);
         }
         Ok(outcome)
+    }
+
+    /// Like [`Self::adopt`], adding to `extents`. A small body joins a small last one, to keep the list short.
+    pub(super) fn extend(&self, txn: &mut Txn<'_>, extents: &mut Vec<Extent>) -> Result<()> {
+        if let (Body::Inline(bytes), Some(last)) = (&self.body, extents.last_mut())
+            && let Extent { blob: old @ Blob::Inline(id), offset: 0, len } = *last
+            && len + self.size <= JOIN_LIMIT
+        {
+            let head =
+                txn.view.blob_value(&schema::body(id))?.and_then(|body| Some(body.get(..len as usize)?.to_vec()));
+            let mut joined = head.ok_or_else(|| super::StoreError::Damaged(format!("body {id:x} is missing")))?;
+            joined.extend_from_slice(bytes);
+            let id = txn.store.new_id();
+            *last = Extent { blob: Blob::Inline(id), offset: 0, len: len + self.size };
+            txn.release_blob(old);
+            return txn.put_blob_key(&schema::body(id), &joined);
+        }
+        self.adopt(txn).map(|new| extents.extend(new))
     }
 
     /// Adds the body to a transaction, and returns the extents that hold the one reference to it.

@@ -113,6 +113,9 @@ impl Store {
         overwrite: Overwrite,
     ) -> Result<Upload> {
         self.write_in(bucket, |txn, bucket| {
+            if bucket.layout != super::Layout::Flat {
+                super::tree::check_path(key)?;
+            }
             match bucket.namespace().find(&txn.view, bucket, key, None)? {
                 Some(found) if found.summary.directory().is_some() => return Err(StoreError::IsDirectory),
                 Some(_) if overwrite == Overwrite::Forbid && !bucket.is_versioned() => return Err(StoreError::Exists),
@@ -207,7 +210,7 @@ impl Store {
 fn choose(parts: Vec<Part>, listed: &[(u16, [u8; 16])]) -> Result<(Vec<Part>, Vec<Part>)> {
     let is_listed = |part: &Part| listed.binary_search(&(part.number, part.md5)).is_ok();
     let (chosen, unused): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_listed);
-    if chosen.len() != listed.len() {
+    if chosen.len() != listed.len() || listed.is_empty() {
         return Err(StoreError::InvalidPart);
     }
     if chosen.iter().rev().skip(1).any(|part| part.size < MIN_PART) {

@@ -43,7 +43,7 @@ impl Element {
                     if parents.len() == MAX_DEPTH || count > MAX_ELEMENTS {
                         return Err(format!("over {MAX_DEPTH} levels or {MAX_ELEMENTS} elements").into());
                     }
-                    parents.push(std::mem::replace(&mut open, Self::named(&tag)));
+                    parents.push(std::mem::replace(&mut open, Self::named(&tag)?));
                 }
                 Event::End(_) => {
                     let closed = std::mem::replace(&mut open, parents.pop().ok_or("an end tag has no start")?);
@@ -67,8 +67,13 @@ impl Element {
         }
     }
 
-    fn named(tag: &BytesStart<'_>) -> Self {
-        Self { name: tag.local_name().into_inner().to_owned(), ..Self::default() }
+    fn named(tag: &BytesStart<'_>) -> Result<Self, Malformed> {
+        let name = tag.local_name().into_inner();
+        let is_legal = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte);
+        if !name.starts_with(|first: char| first.is_ascii_alphabetic()) || !name.bytes().all(is_legal) {
+            return Err("an element's name is not valid".into());
+        }
+        Ok(Self { name: name.to_owned(), ..Self::default() })
     }
 
     pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {

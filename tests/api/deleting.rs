@@ -53,3 +53,26 @@ fn the_bucket_limit_refuses_only_new_buckets() {
     client.ok("DELETE /flat/");
     client.ok("PUT /fourth/");
 }
+
+#[test]
+fn a_doubled_slash_is_not_another_name_for_a_directory() {
+    let server = Server::start(&[]);
+    let mut client = server.client();
+    client.put("/tree/a/file", "data");
+    let into_itself = Request::new("POST /tree/a/b?x-oss-rename").header("x-oss-rename-source", "a//");
+    for request in [into_itself, Request::new("POST /tree/a//?x-oss-delete").header("x-oss-delete-recursive", true)] {
+        assert_eq!(client.send(request).outcome(), "400 InvalidObjectName");
+    }
+    assert_eq!(client.keys("tree"), ["a/", "a/file"]);
+}
+
+#[test]
+fn completing_an_upload_without_parts_leaves_the_object_alone() {
+    let server = Server::start(&[]);
+    let mut client = server.client();
+    client.put("/flat/a", "data");
+    let id = client.ok("POST /flat/a?uploads").all("UploadId").remove(0);
+    let complete = Request::new(format!("POST /flat/a?uploadId={id}")).header("x-oss-complete-all", "yes");
+    assert_eq!(client.send(complete).outcome(), "400 InvalidPart");
+    assert_eq!(client.ok("GET /flat/a").text(), "data");
+}

@@ -21,10 +21,12 @@ const MAX_SKEW_SECONDS: u64 = 900;
 pub struct Caller {
     pub identity: Identity,
     pub key_id: String,
+    /// Whether it was `Authorization` that proved the identity.
+    pub in_header: bool,
 }
 
 impl Caller {
-    pub const ANONYMOUS: Self = Self { identity: Identity::Anonymous, key_id: String::new() };
+    pub const ANONYMOUS: Self = Self { identity: Identity::Anonymous, key_id: String::new(), in_header: false };
 }
 
 /// What a request says about its signature.
@@ -57,7 +59,8 @@ pub fn authenticate(call: &Call, address: &Address) -> Result<Caller> {
             _ => None,
         }
         // Only the scheme is echoed: the rest may be a password meant for someone else.
-        .unwrap_or_else(|| Err(malformed(value.split(' ').next().unwrap_or_default()))),
+        .unwrap_or_else(|| Err(malformed(value.split(' ').next().unwrap_or_default())))
+        .map(|caller| Caller { in_header: true, ..caller }),
         None => match version {
             Some("OSS2") => v2::url(call, address),
             Some(v4::ALGORITHM) => v4::url(call, address),
@@ -85,7 +88,7 @@ impl Claim<'_> {
             }
         }
         match first {
-            None => Ok(Caller { identity, key_id: self.key_id.to_owned() }),
+            None => Ok(Caller { identity, key_id: self.key_id.to_owned(), in_header: false }),
             Some(signed) => Err(self.mismatch(&signed)),
         }
     }
@@ -107,8 +110,9 @@ impl Claim<'_> {
     }
 
     fn mismatch(&self, signed: &Signed) -> Error {
-        let text = String::from_utf8_lossy(&signed.text);
-        let bytes: Vec<_> = signed.text.iter().map(|byte| format!("{byte:02X}")).collect();
+        let shown = &signed.text[..signed.text.len().min(32 << 10)];
+        let text = String::from_utf8_lossy(shown);
+        let bytes: Vec<_> = shown.iter().map(|byte| format!("{byte:02X}")).collect();
         let mut reason = format!("string to sign: {text}");
         let mut error = Code::SignatureDoesNotMatch
             .because(

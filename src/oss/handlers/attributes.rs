@@ -34,6 +34,9 @@ pub fn metadata(headers: &HeaderMap) -> Result<Vec<(String, Vec<u8>)>> {
         }
         let value = headers.get_all(name).iter().map(|value| value.as_bytes()).collect::<Vec<_>>().join(&b',');
         match user_name {
+            Some(user_name) if !user_name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-') => {
+                return Err(Error::argument(name, "", "A metadata name holds only letters, digits and hyphens."));
+            }
             Some(user_name) => user_bytes += user_name.len() + value.len(),
             None if value.is_empty() => continue,
             None => {}

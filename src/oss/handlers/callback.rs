@@ -65,6 +65,9 @@ impl Callback {
         if urls.len() > 5 || setting.callback_body.is_empty() || !known_type {
             return Err(invalid("A callback has up to five URLs, a body, and the form or the JSON body type."));
         }
+        if variables.iter().any(|(name, value)| name.starts_with("x:") && value.len() > MAX_SETTING) {
+            return Err(invalid("A callback's variable holds at most 5 KB."));
+        }
         if setting.callback_body.split("${").skip(1).any(|rest| !rest.contains('}')) {
             return Err(invalid("A variable in the callback's body is not closed."));
         }

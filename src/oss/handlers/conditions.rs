@@ -12,7 +12,8 @@ pub type Names = [&'static str; 4];
 
 pub const READ: Names = ["If-Match", "If-Unmodified-Since", "If-None-Match", "If-Modified-Since"];
 
-/// Tests the conditions that fail with 412 before those that fail with 304.
+/// Tests the conditions that fail with 412 before those that fail with 304. Of those, an ETag overrules a date,
+/// which cannot tell two writes in one second apart.
 pub fn check(call: &Call, [matches, unmodified, none_match, modified]: Names, object: &Summary) -> Result<()> {
     let lists_etag = |name| call.header(name).map(|list| lists(list, &call.etag(object.etag)));
     let changed =
@@ -24,7 +25,7 @@ pub fn check(call: &Call, [matches, unmodified, none_match, modified]: Names, ob
     if changed(unmodified) == Some(true) {
         return failed(unmodified);
     }
-    if lists_etag(none_match) == Some(true) || changed(modified) == Some(false) {
+    if lists_etag(none_match).or(changed(modified).map(|changed| !changed)) == Some(true) {
         let error = Code::NotModified.because("The object has not changed.");
         return Err(error.header("etag", call.etag(object.etag)).header("last-modified", object.modified.http()));
     }

@@ -40,6 +40,7 @@ impl Source {
         let (name, key) = path.strip_prefix('/').unwrap_or(&path).split_once('/').ok_or_else(invalid)?;
         let bucket = call.store().bucket(name).map_err(|error| Error::from(error).detail("BucketName", name))?;
         let key = parse_key(key)?;
+        call.check_bucket_rules(&bucket)?;
         call.authorise(READ, &bucket, &key, version)?;
         let found = call.store().get(&bucket, &key, version).map_err(|error| match error {
             StoreError::NoSuchKey | StoreError::Hidden(_) => Error::from(error).detail("Key", &*key),

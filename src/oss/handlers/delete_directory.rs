@@ -15,13 +15,12 @@ pub fn handle(call: &Call) -> Result<Reply> {
         Some(text) => resume_point(path, text)?,
         None => String::new(),
     };
-    let may_delete =
-        |path: &str, entry: &Object| call.authorise_with(DELETE, bucket, path, false, &|| Some(entry.clone())).is_ok();
+    let may_delete = |path: &str, entry: &Object| may_delete(call, path, entry);
     if recursive {
         call.authorise_with(DELETE, bucket, &format!("{path}/*"), false, &|| None)?;
         // Each page checks its own entries. Looking ahead as well lets a Deny refuse the first page, not a later one.
         if after.is_empty() && call.may_be_denied(bucket) {
-            tokio::task::block_in_place(|| call.store().check_deletable(bucket, path, &may_delete))?;
+            check_descendants(call, path)?;
         }
     }
     let limit = call.app.settings.delete_page_size;
@@ -31,6 +30,16 @@ pub fn handle(call: &Call) -> Result<Reply> {
     xml.text("DirectoryName", &**name).number("DeleteNumber", page.count);
     xml.maybe("NextDeleteToken", page.resume.as_deref().map(token::encode));
     Ok(Reply::xml(xml))
+}
+
+fn may_delete(call: &Call, path: &str, entry: &Object) -> bool {
+    call.bucket().and_then(|bucket| call.authorise_with(DELETE, bucket, path, false, &|| Some(entry.clone()))).is_ok()
+}
+
+/// Refuses unless the caller may delete everything under a directory.
+pub fn check_descendants(call: &Call, path: &str) -> Result<()> {
+    let (bucket, allowed) = (call.bucket()?, |path: &str, entry: &Object| may_delete(call, path, entry));
+    Ok(tokio::task::block_in_place(|| call.store().check_deletable(bucket, path, &allowed))?)
 }
 
 /// The path in a token, relative to the directory that it must lie in.

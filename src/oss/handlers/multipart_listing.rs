@@ -33,7 +33,7 @@ pub fn parts(call: &Call) -> Result<Reply> {
     let encoding = Encoding::of(call)?;
     let (upload, mut parts) = call.store().parts(named(call)?)?;
     parts.retain(|part| part.number > marker);
-    let truncated = parts.len() > limit;
+    let truncated = parts.len() > limit && limit > 0;
     parts.truncate(limit);
     let mut xml = call.xml("ListPartsResult");
     encoding.announce(&mut xml);

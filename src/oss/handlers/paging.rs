@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Call, Error, Result};
-use crate::store::{ListQuery, ObjectKey, Page};
+use crate::store::{Layout, ListQuery, ObjectKey, Page};
 use crate::wire::url;
 use crate::wire::xml_out::Xml;
 
@@ -40,8 +40,10 @@ impl Encoding {
 
 /// A parameter that holds a key or a part of one.
 pub fn key_text<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
+    // Renaming a directory can make the paths under it longer than a key, and paging must get past them.
+    let is_path = name == "marker" && call.bucket().is_ok_and(|bucket| bucket.layout == Layout::Tree);
     match call.parameter(name).unwrap_or_default() {
-        text if text.len() > ObjectKey::MAX_BYTES || text.contains('\0') => {
+        text if (text.len() > ObjectKey::MAX_BYTES && !is_path) || text.contains('\0') => {
             Err(Error::argument(name, text, format!("{name} holds at most 1023 bytes, none of them zero.")))
         }
         text => Ok(text),

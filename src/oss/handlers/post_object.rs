@@ -11,7 +11,7 @@ use super::{Call, Code, Error, Reply, Result, attributes, multipart, put};
 use crate::oss::auth::form::{self, Fields};
 use crate::oss::authorise::WRITE;
 use crate::oss::call::parse_key;
-use crate::store::{Incoming, Kind, Object, Staged};
+use crate::store::{Incoming, Kind, Object, ObjectKey, Staged};
 use crate::wire::payload::Payload;
 use crate::wire::url;
 
@@ -56,13 +56,16 @@ pub async fn handle(call: &mut Call, payload: &mut Payload) -> Result<Reply> {
     let policy = fields.get("policy").map(|text| PostPolicy::parse(text)).transpose()?.unwrap_or_default();
     let key = fields.get("key").ok_or_else(|| Error::argument("key", "", "The form needs a key before its file."))?;
     policy.check(&call.address.bucket, &fields)?;
-    call.address.key = key.replace("${filename}", file.file_name().unwrap_or_default());
-    call.key = Some(parse_key(call.address.key.as_str())?);
+    // Both are cut just past what a key may hold, so that a huge result is refused without being built.
+    let cut = |text: &str| text[..text.ceil_char_boundary(2 * ObjectKey::MAX_BYTES)].to_owned();
+    let key = parse_key(cut(key).replace("${filename}", &cut(file.file_name().unwrap_or_default())))?;
+    (call.address.key, call.key) = (key.to_string(), Some(key));
+    let headers = as_headers(&fields)?;
+    call.new_tags = fields.get("x-oss-tagging").map(|text| crate::oss::tags::of_header(text)).transpose()?;
     let call = &*call;
     call.authorise(WRITE, call.bucket()?, call.key()?, None)?;
-    call.check_bucket_rules()?;
+    call.check_bucket_rules(call.bucket()?)?;
 
-    let headers = as_headers(&fields)?;
     let (object, overwrite) =
         (attributes::describe(call, &headers, Kind::Normal)?, attributes::overwrite(call, &headers)?);
     let callback = fields.get("callback").map(|text| Callback::parse(call, text, fields.clone())).transpose()?;
@@ -99,9 +102,11 @@ async fn read_fields<'a>(parts: &mut Multipart<'a>) -> Result<(Fields, Field<'a>
     Err(Code::IncorrectNumberOfFilesInPOSTRequest.because("The form holds no file."))
 }
 
-/// The fields that stand for the headers of a PutObject.
+/// The fields that stand for the headers of a PutObject or of its reply.
 fn as_headers(fields: &Fields) -> Result<HeaderMap> {
-    let is_header = |name: &str| name.starts_with("x-oss-") || attributes::STORED.contains(&name);
+    let is_header = |name: &str| {
+        name.starts_with("x-oss-") || name == "success_action_redirect" || attributes::STORED.contains(&name)
+    };
     let convert = |(name, value): (&String, &String)| {
         let header = HeaderName::try_from(name).ok().zip(HeaderValue::from_bytes(value.as_bytes()).ok());
         header.ok_or_else(|| Error::argument(name, value, "This field must be fit for a header."))

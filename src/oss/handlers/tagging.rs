@@ -2,10 +2,16 @@
 
 use super::{Call, Error, Reply, Result, about_version};
 use crate::oss::tags::{self, Tags};
+use crate::wire::payload::Payload;
 use crate::wire::xml_in::Element;
 
-pub fn put(call: &Call, body: &[u8]) -> Result<Reply> {
-    let tags = tags::of_document(&Element::parse(body, "Tagging")?)?;
+pub async fn put(call: &mut Call, payload: &mut Payload) -> Result<Reply> {
+    // A policy's conditions may look at the new tags, so they are read first.
+    let tags = Element::parse(&crate::oss::read_document(call, payload).await?, "Tagging")
+        .and_then(|root| tags::of_document(&root));
+    call.new_tags = tags.as_ref().ok().cloned();
+    call.authorise("PutObjectTagging".into(), call.bucket()?, call.key()?, call.version()?)?;
+    let tags = tags?;
     tags::check_for_object(&tags)?;
     replace(call, tags)
 }

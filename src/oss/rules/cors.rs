@@ -27,8 +27,9 @@ struct Rule {
 impl Cors {
     pub fn parse(root: &Element) -> Result<Self> {
         let rules: Vec<_> = root.all("CORSRule").map(Rule::parse).collect::<Result<_>>()?;
-        if rules.len() > 10 {
-            return Err(Code::CORSRuleBeyondLimit.because("A bucket has at most 10 CORS rules."));
+        let bytes: usize = root.all("CORSRule").flat_map(|rule| &rule.children).map(|child| child.text.len()).sum();
+        if rules.len() > 10 || bytes > 16 << 10 {
+            return Err(Code::CORSRuleBeyondLimit.because("A bucket has at most 10 CORS rules, of 16 KB in all."));
         }
         Ok(Self { rules, vary: root.value("ResponseVary") == Some("true") })
     }

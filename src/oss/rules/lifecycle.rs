@@ -143,6 +143,9 @@ impl Rule {
             "AbortMultipartUpload",
         ];
         rule.only(&[&ACTIONS[..], &["ID", "Prefix", "Status", "Tag", "Filter"]].concat())?;
+        if ["Status", "Filter", ACTIONS[0], ACTIONS[2], ACTIONS[4]].iter().any(|name| rule.all(name).count() > 1) {
+            return Err(Malformed::from("<Rule> repeats an element that it may hold only once").into());
+        }
         if ACTIONS.iter().all(|name| rule.child(name).is_none()) {
             return Err(invalid("A rule needs an action."));
         }
@@ -163,11 +166,15 @@ impl Rule {
         })
     }
 
-    fn selects(&self, key: &str, object: &Object) -> bool {
-        let (size, tags) = (object.summary.size, &object.attributes.tags);
+    fn selects_name(&self, key: &str, tags: &Tags) -> bool {
         self.enabled
             && self.selector.selects(key, tags)
             && !self.exceptions.iter().any(|exception| exception.selects(key, tags))
+    }
+
+    fn selects(&self, key: &str, object: &Object) -> bool {
+        let size = object.summary.size;
+        self.selects_name(key, &object.attributes.tags)
             && self.sizes.0.is_none_or(|least| size > least)
             && self.sizes.1.is_none_or(|most| size < most)
     }
@@ -232,7 +239,7 @@ impl Lifecycle {
     }
 
     pub fn aborts(&self, key: &str, initiated: Time, now: Time) -> bool {
-        let rules = self.rules.iter().filter(|rule| rule.enabled && key.starts_with(&rule.selector.prefix));
+        let rules = self.rules.iter().filter(|rule| rule.selects_name(key, &Tags::new()));
         rules.filter_map(|rule| rule.uploads?.due(initiated)).any(|due| due <= now)
     }
 
