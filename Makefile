@@ -1,6 +1,7 @@
 # make run [ARGS='--ephemeral']       build in release mode and serve
 # make build                          build target/release/localoss
 # make test                           lint, test-rust and test-clients
+# make bench [ARGS='peers scale']     against other object stores; make bench-parts for criterion
 # make test-clients [SUITES='go java']  the suites under tests/clients, all by default
 
 CARGO := scripts/with-rocksdb cargo
@@ -10,7 +11,7 @@ SUITES ?= $(patsubst tests/clients/%/run,%,$(wildcard tests/clients/*/run))
 export PATH := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/localoss/bin:$(PATH)
 export CARGO_TARGET_DIR ?= $(CURDIR)/target
 
-.PHONY: build run test lint test-rust test-clients
+.PHONY: bench bench-parts build run test lint test-rust test-clients
 .NOTPARALLEL:
 
 build:
@@ -18,6 +19,12 @@ build:
 
 run: build
 	@exec "$(CARGO_TARGET_DIR)/release/localoss" $(ARGS)
+
+bench:
+	scripts/bench $(ARGS)
+
+bench-parts:
+	$(CARGO) bench --locked --features internals --bench parts
 
 test: lint test-rust test-clients
 

@@ -5,7 +5,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use chrono::{DateTime, NaiveDateTime, SecondsFormat, Utc};
+use chrono::{DateTime, Datelike, NaiveDate, Timelike, Utc};
 use serde::{Deserialize, Serialize};
 
 /// Seconds in a day.
@@ -37,7 +37,7 @@ impl Time {
 
     /// `2024-03-05T07:08:09.000Z`: the service never shows a fraction of a second.
     pub fn iso(self) -> String {
-        self.utc().to_rfc3339_opts(SecondsFormat::Millis, true)
+        self.digits(*b"0000-00-00T00:00:00.000Z", [0, 2, 5, 8, 11, 14, 17])
     }
 
     /// `Tue, 05 Mar 2024 07:08:09 GMT`.
@@ -47,7 +47,18 @@ impl Time {
 
     /// `20240305T070809Z`.
     pub fn compact(self) -> String {
-        self.utc().format("%Y%m%dT%H%M%SZ").to_string()
+        self.digits(*b"00000000T000000Z", [0, 2, 4, 6, 9, 11, 13])
+    }
+
+    /// Writes two digits for each field from the century to the second. Listings spend much of their time here.
+    fn digits<const N: usize>(self, mut text: [u8; N], places: [usize; 7]) -> String {
+        let time = self.utc().naive_utc();
+        let year = time.year().unsigned_abs();
+        let fields = [year / 100, year % 100, time.month(), time.day(), time.hour(), time.minute(), time.second()];
+        for (at, field) in places.into_iter().zip(fields) {
+            (text[at], text[at + 1]) = (b'0' + (field / 10) as u8, b'0' + (field % 10) as u8);
+        }
+        String::from_utf8(text.into()).unwrap_or_default()
     }
 
     pub fn utc(self) -> DateTime<Utc> {
@@ -64,8 +75,10 @@ impl Time {
 
     /// `20240305T070809Z`, the form in V4 signatures.
     pub fn parse_compact(text: &str) -> Option<Self> {
-        let time = NaiveDateTime::parse_from_str(text, "%Y%m%dT%H%M%SZ").ok().filter(|_| text.len() == 16)?;
-        u64::try_from(time.and_utc().timestamp_millis()).ok().map(Self)
+        let field = |at: usize, len: usize| text.get(at..at + len)?.parse::<u32>().ok();
+        let day = NaiveDate::from_ymd_opt(field(0, 4)? as i32, field(4, 2)?, field(6, 2)?)?;
+        let time = day.and_hms_opt(field(9, 2)?, field(11, 2)?, field(13, 2)?)?.and_utc();
+        u64::try_from(time.timestamp_millis()).ok().map(Self).filter(|time| time.compact() == text)
     }
 }
 
@@ -93,8 +106,20 @@ impl Clock {
     pub fn advance(&self, seconds: u64) {
         self.offset_seconds.fetch_add(seconds, Ordering::Relaxed);
     }
+}
 
-    pub fn rewind(&self) {
-        self.offset_seconds.store(0, Ordering::Relaxed);
+#[cfg(test)]
+mod tests {
+    use super::Time;
+
+    #[test]
+    fn times_are_written_and_read_in_each_form() {
+        let time = Time(1_709_622_489_750);
+        assert_eq!([time.iso(), time.compact()], ["2024-03-05T07:08:09.000Z", "20240305T070809Z"]);
+        assert_eq!(Time::parse_compact("20240305T070809Z"), Some(Time(1_709_622_489_000)));
+        for bad in ["20240305T070809", "20240305 070809Z", "2024+305T070809Z", "20240230T070809Z", "20240305T070809Z0"]
+        {
+            assert_eq!(Time::parse_compact(bad), None, "{bad}");
+        }
     }
 }

@@ -1,12 +1,14 @@
 //! Entry points for the fuzzer and the benchmarks. Not part of the API.
 #![allow(missing_docs, clippy::unwrap_used, clippy::panic)]
 
+mod benchmarks;
 mod fuzz;
 
 use std::sync::{Arc, LazyLock};
 
 use axum::extract::Request;
 use axum::response::Response;
+pub use benchmarks::benchmarks;
 pub use fuzz::fuzz;
 use tokio::runtime::Runtime;
 

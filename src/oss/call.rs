@@ -11,6 +11,7 @@ use super::auth::Caller;
 use super::error::{Code, Error, Result};
 use super::route::Operation;
 use crate::app::{App, Peer};
+use crate::clock::Time;
 use crate::store::{Bucket, ETag, ObjectKey, Store, StoreError, VersionId};
 use crate::wire::url::Query;
 use crate::wire::xml_out::Xml;
@@ -35,6 +36,26 @@ pub struct Call {
 }
 
 impl Call {
+    pub fn new(app: Arc<App>, peer: Peer, method: Method, host: String, headers: HeaderMap) -> Self {
+        // The first eight digits of a request id are the Unix time.
+        let bytes = (u128::from(Time::real().seconds()) << 64 | u128::from(rand::random::<u64>())).to_be_bytes();
+        Self {
+            app,
+            peer,
+            id: upper_hex(&bytes[4..], &mut [0; 24]).to_owned(),
+            method,
+            host,
+            headers,
+            query: Query::default(),
+            address: Address::default(),
+            operation: None,
+            caller: Caller::ANONYMOUS,
+            bucket: None,
+            key: None,
+            new_tags: None,
+        }
+    }
+
     pub fn store(&self) -> &Arc<Store> {
         &self.app.store
     }
@@ -105,11 +126,8 @@ impl Call {
     /// With its quotes.
     pub fn etag(&self, etag: ETag) -> String {
         let mut text = String::with_capacity(40);
-        let mut digits = [0; 32];
-        let _ = hex::encode_to_slice(etag.digest, &mut digits);
-        digits.make_ascii_uppercase();
         text.push('"');
-        text.push_str(std::str::from_utf8(&digits).unwrap_or_default());
+        text.push_str(upper_hex(&etag.digest, &mut [0; 32]));
         if etag.parts > 0 {
             text.push('-');
             text.push_str(itoa::Buffer::new().format(etag.parts));
@@ -123,6 +141,13 @@ impl Call {
         let in_host = super::address::bucket_of_host(&self.host, &self.app.settings.domains);
         self.host[in_host.map_or(0, str::len)..].trim_start_matches('.')
     }
+}
+
+fn upper_hex<'a>(bytes: &[u8], digits: &'a mut [u8]) -> &'a str {
+    for (pair, byte) in digits.as_chunks_mut().0.iter_mut().zip(bytes) {
+        *pair = [byte >> 4, byte & 15].map(|digit| b"0123456789ABCDEF"[usize::from(digit)]);
+    }
+    std::str::from_utf8(digits).unwrap_or_default()
 }
 
 pub fn parse_choice<T: FromStr>(name: &str, value: &str) -> Result<T> {

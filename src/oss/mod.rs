@@ -25,7 +25,6 @@ use axum::response::Response;
 use http::{Method, Uri};
 
 use crate::app::{App, Peer};
-use crate::clock::Time;
 use crate::store::{BucketName, Layout, StoreError};
 use crate::wire::crypto;
 use crate::wire::payload::Payload;
@@ -45,21 +44,8 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
     let started = Instant::now();
     let (head, body) = request.into_parts();
     let mut payload = Payload::new(body, &head.headers, app.settings.idle_timeout);
-    let mut call = Call {
-        host: host_of(&head.uri, &head.headers).to_owned(),
-        id: format!("{:08X}{:016X}", Time::real().seconds(), rand::random::<u64>()),
-        method: head.method,
-        headers: head.headers,
-        query: Query::default(),
-        address: Address::default(),
-        operation: None,
-        caller: auth::Caller::ANONYMOUS,
-        bucket: None,
-        key: None,
-        new_tags: None,
-        app,
-        peer,
-    };
+    let host = host_of(&head.uri, &head.headers).to_owned();
+    let mut call = Call::new(app, peer, head.method, host, head.headers);
     let outcome = match admit(&mut call, &head.uri) {
         Ok(operation) => handle(&mut call, operation, &mut payload).await,
         Err(error) => Err(error),

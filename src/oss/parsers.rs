@@ -1,4 +1,4 @@
-//! The dialect's parsers, each taken by itself, for the fuzzer.
+//! The dialect's parsers, each taken by itself, for the fuzzer and the benchmarks.
 
 use super::address::{Address, host_of};
 use super::handlers::{delete_multiple, post_policy};
@@ -29,4 +29,37 @@ pub fn documents(input: &[u8]) {
 pub fn form_policy(input: &[u8]) {
     let _ = post_policy::PostPolicy::parse(&crate::wire::crypto::base64(input))
         .map(|policy| policy.check("a", &Default::default()));
+}
+
+pub fn batch_len(body: &[u8]) -> usize {
+    delete_multiple::parse(body).map_or(0, |(_, entries)| entries.len())
+}
+
+/// Verifies a URL that is signed under this version, and that stays valid for a week.
+#[expect(clippy::unwrap_used, reason = "no request reaches this")]
+pub fn verification(app: std::sync::Arc<crate::app::App>, version: u8) -> impl FnMut() {
+    let (now, expiry) = (Time::real().compact(), Time::real().plus(604_800).seconds());
+    let (name, query) = match version {
+        1 => ("Signature", format!("OSSAccessKeyId=localoss&Expires={expiry}")),
+        2 => (
+            "x-oss-signature",
+            format!("x-oss-signature-version=OSS2&x-oss-access-key-id=localoss&x-oss-expires={expiry}"),
+        ),
+        _ => {
+            let scope = format!("x-oss-credential=localoss/{}/r/oss/aliyun_v4_request", &now[..8]);
+            (
+                "x-oss-signature",
+                format!("x-oss-signature-version=OSS4-HMAC-SHA256&{scope}&x-oss-date={now}&x-oss-expires=604800"),
+            )
+        }
+    };
+    let peer = crate::app::Peer { ip: [127, 0, 0, 1].into(), secure: false };
+    let mut call = super::Call::new(app, peer, http::Method::GET, String::new(), http::HeaderMap::new());
+    call.query = Query::parse(&format!("{query}&{name}=")).unwrap();
+    // A refusal says what was to be signed.
+    let refusal = super::auth::authenticate(&call, &call.address).unwrap_err().0;
+    let text = &refusal.details.iter().find(|(name, _)| *name == "StringToSign").unwrap().1;
+    let signature = super::auth::sign(version, "localoss-secret", call.query.get("x-oss-credential"), text.as_bytes());
+    call.query.0.last_mut().unwrap().1 = signature;
+    move || assert!(super::auth::authenticate(&call, &call.address).is_ok())
 }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
+use axum::body::Body;
 use http::{Extensions, Request};
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
@@ -17,9 +17,9 @@ use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
-use tower::ServiceExt;
 
 use super::header_case;
+use super::router::Service;
 use crate::app::{App, Peer};
 
 const NO_ROOM: &str = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Type: application/xml\r\n\
@@ -28,7 +28,7 @@ const NO_ROOM: &str = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n
 
 /// What the connections of one listener share.
 pub struct Front {
-    router: Router,
+    service: Service,
     tls: Option<TlsAcceptor>,
     spelling: Extensions,
     idle: Duration,
@@ -40,14 +40,14 @@ pub struct Front {
 impl Front {
     pub async fn new(
         app: &App,
-        router: Router,
+        service: Service,
         tls: Option<TlsAcceptor>,
         stopping: &CancellationToken,
         tasks: &TaskTracker,
     ) -> Arc<Self> {
         let (spelling, idle) = (header_case::spelling().await, app.settings.idle_timeout);
         Arc::new(Self {
-            router,
+            service,
             tls,
             spelling,
             idle,
@@ -106,18 +106,16 @@ impl Front {
     }
 
     async fn converse(&self, stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) {
-        let service = service_fn(|mut request: Request<Incoming>| {
-            request.extensions_mut().insert(peer);
-            let reply = self.router.clone().oneshot(request);
-            async move {
-                let Ok(mut response) = reply.await;
-                response.extensions_mut().extend(self.spelling.clone());
-                Ok::<_, Infallible>(response)
-            }
+        let service = service_fn(|request: Request<Incoming>| async move {
+            let mut response = self.service.dispatch(peer, request.map(Body::new)).await;
+            *response.extensions_mut() = self.spelling.clone();
+            // Replies to the requests that arrived together then leave together, and wake their client only once.
+            tokio::task::yield_now().await;
+            Ok::<_, Infallible>(response)
         });
         let mut builder = http1::Builder::new();
         // With `half_close`, a request that has begun is carried through even if its client leaves.
-        builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(1000).half_close(true);
+        builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(256).half_close(true);
         let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service));
         if self.stopping.child_token().run_until_cancelled(&mut connection).await.is_none() {
             connection.as_mut().graceful_shutdown();

@@ -53,7 +53,7 @@ impl Running {
         let app = App::open(settings)?;
         let collector = Collector::start(&app.store)?;
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let front = Front::new(&app, router::main(&app), tls, &stopping, &tasks).await;
+        let front = Front::new(&app, router::Service::new(&app), tls, &stopping, &tasks).await;
         tasks.spawn(front.accept(listener));
         tasks.spawn(crate::oss::expiry::keep_applying(Arc::clone(&app), stopping.clone()));
         Ok(Self { endpoint, stopping, tasks, _collector: collector })

@@ -14,7 +14,7 @@ use super::{Durability, Result, Store, StoreError, schema};
 
 const PAUSE: Duration = Duration::from_millis(250);
 /// Releases handled under one hold of the write lock.
-const ROUND: usize = 1000;
+const ROUND: usize = 200;
 
 /// The collector's thread, stopped when this value is dropped.
 pub struct Collector {

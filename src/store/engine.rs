@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Mutex, RwLock};
 use rocksdb::{BlockBasedOptions, Cache, ColumnFamilyDescriptor, DB, DBCompressionType, LogLevel, Options, WriteBatch};
 
+use super::gaps::Gaps;
 use super::view::{BLOBS, View};
 use super::{Durability, Result, StoreError, data_dir, record, schema};
 
@@ -26,6 +27,7 @@ pub enum Mode {
 
 pub struct Engine {
     db: RwLock<Option<DB>>,
+    gaps: RwLock<Gaps>,
     path: PathBuf,
     broken: AtomicBool,
     /// Why writes fail, and when reopening may next be tried.
@@ -38,7 +40,7 @@ impl Engine {
     pub fn open(dir: &Path, mode: Mode) -> Result<Self> {
         let (lock, path) = (data_dir::claim(dir)?, dir.join("index"));
         let (db, failure) = (RwLock::new(Some(open(&path, mode)?)), Mutex::new((String::new(), Instant::now())));
-        Ok(Self { db, path, broken: AtomicBool::new(false), failure, _lock: lock })
+        Ok(Self { db, gaps: RwLock::default(), path, broken: AtomicBool::new(false), failure, _lock: lock })
     }
 
     /// Counts this opening, and returns the first of the 2^40 ids that belong to it.
@@ -55,16 +57,42 @@ impl Engine {
 
     /// The index as it is now, unaffected by later commits.
     pub fn snapshot(&self) -> View<'_> {
-        View::new(self.db.read_recursive(), true)
+        View::new(self.db.read_recursive(), &self.gaps, true)
     }
 
     /// The index as it is at each read. Only the holder of the write lock finds that consistent.
     pub fn latest(&self) -> View<'_> {
-        View::new(self.db.read_recursive(), false)
+        View::new(self.db.read_recursive(), &self.gaps, false)
     }
 
-    pub fn write(&self, view: &View<'_>, batch: WriteBatch) -> Result<()> {
-        view.db()?.write(batch).map_err(|error| self.fail(error))
+    /// Writes `batch` and the view's pending changes as one. The caller holds the write lock.
+    pub fn write(&self, view: &View<'_>, mut batch: WriteBatch) -> Result<()> {
+        let mut gaps = self.gaps.write();
+        for (key, value) in &view.pending {
+            match value {
+                Some(value) => {
+                    gaps.fill(key);
+                    batch.put(key, value);
+                }
+                None => batch.delete(key),
+            }
+        }
+        let deleted = view.pending.iter().filter(|(key, value)| value.is_none() && key.starts_with(schema::DATA));
+        let leads = gaps.empty(deleted.map(|(key, _)| key));
+        drop(gaps);
+        view.db()?.write(batch).map_err(|error| self.fail(error))?;
+        // The write stands even if this look fails.
+        let _ = leads.into_iter().try_for_each(|lead| self.find_gap(view, lead));
+        Ok(())
+    }
+
+    fn find_gap(&self, view: &View<'_>, start: Vec<u8>) -> Result<()> {
+        if !self.gaps.read().covers(&start) {
+            let section_end = schema::beyond(&start[..schema::SECTION_LEN]);
+            let end = view.cursor(&start, section_end.clone())?.entry()?.map_or(section_end, |(key, _)| key.to_vec());
+            self.gaps.write().add(start..end, view.db()?.latest_sequence_number());
+        }
+        Ok(())
     }
 
     pub fn sync(&self) -> Result<()> {
@@ -87,7 +115,7 @@ impl Engine {
         if started >= next_try
             && let Some(mut db) = self.db.try_write_for(Duration::from_secs(1))
         {
-            *db = None;
+            (*db, *self.gaps.write()) = (None, Gaps::default());
             match open(&self.path, Mode::ReadWrite) {
                 Ok(reopened) => {
                     *db = Some(reopened);
@@ -118,10 +146,14 @@ fn open(path: &Path, mode: Mode) -> Result<DB> {
     // Reserving room for whole logs in advance would fill a small disk with nothing.
     let mut options = options.get_options_from_string("allow_fallocate=false")?;
     options.set_max_file_opening_threads(1);
-    let families = [
-        ColumnFamilyDescriptor::new("default", family_options(&cache, DBCompressionType::Lz4)),
-        ColumnFamilyDescriptor::new(BLOBS, family_options(&cache, DBCompressionType::None)),
-    ];
+    // Bodies go to files of their own, so that compactions move only their keys.
+    let mut blobs = family_options(&cache, DBCompressionType::None);
+    blobs.set_enable_blob_files(true);
+    blobs.set_min_blob_size(512);
+    blobs.set_enable_blob_gc(true);
+    blobs.set_blob_gc_force_threshold(0.5);
+    let index = family_options(&cache, DBCompressionType::Lz4);
+    let families = [ColumnFamilyDescriptor::new("default", index), ColumnFamilyDescriptor::new(BLOBS, blobs)];
     Ok(match mode {
         Mode::ReadWrite => DB::open_cf_descriptors(&options, path, families)?,
         Mode::ReadOnly => DB::open_cf_descriptors_read_only(&options, path, families, false)?,
@@ -138,5 +170,7 @@ fn family_options(cache: &Cache, compression: DBCompressionType) -> Options {
     options.set_write_buffer_size(16 * MIB);
     options.set_max_write_buffer_number(3);
     options.add_compact_on_deletion_collector_factory(10_000, 5_000, 0.5);
+    options.set_memtable_whole_key_filtering(true);
+    options.set_memtable_prefix_bloom_ratio(0.02);
     options
 }

@@ -4,13 +4,14 @@
 //! So whatever happens to the request or the process, a file without a record is reclaimed.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytes::Bytes;
 use crc_fast::CrcAlgorithm::Crc64Xz;
 use md5::{Digest, Md5};
+use tokio::sync::{mpsc, oneshot};
 use tokio::task::{JoinHandle, spawn_blocking};
 
 use super::record::{Blob, Extent};
@@ -58,11 +59,33 @@ impl Drop for LooseFile {
     }
 }
 
+/// MD5 is the slowest step of an upload, so it has a thread that always finds its next batch waiting.
+struct Hasher {
+    batches: mpsc::Sender<Vec<Bytes>>,
+    digest: oneshot::Receiver<[u8; 16]>,
+}
+
+impl Hasher {
+    fn start() -> io::Result<Self> {
+        let ((batches, mut waiting), (done, digest)) = (mpsc::channel::<Vec<Bytes>>(2), oneshot::channel());
+        std::thread::Builder::new().name("md5".into()).spawn(move || {
+            let chunks = std::iter::from_fn(|| waiting.blocking_recv()).flatten();
+            done.send(chunks.fold(Md5::new(), Md5::chain_update).finalize().into())
+        })?;
+        Ok(Self { batches, digest })
+    }
+
+    async fn finish(self) -> io::Result<[u8; 16]> {
+        drop(self.batches);
+        self.digest.await.map_err(io::Error::other)
+    }
+}
+
 /// A large body on its way: one batch is hashed and written on other threads while the next arrives.
 struct Spill {
     file: Arc<LooseFile>,
-    hashing: JoinHandle<Md5>,
-    writing: JoinHandle<std::io::Result<()>>,
+    hasher: Hasher,
+    writing: JoinHandle<io::Result<()>>,
 }
 
 /// A body being received.
@@ -99,22 +122,19 @@ impl Incoming {
     }
 
     async fn spill(&mut self) -> Result<Spill> {
-        let (file, mut md5, writing) = match self.spill.take() {
-            Some(Spill { file, hashing, writing }) => (file, hashing.await?, Some(writing)),
-            None => (LooseFile::create(&self.store).await?, Md5::new(), None),
+        let (file, hasher, writing) = match self.spill.take() {
+            Some(Spill { file, hasher, writing }) => (file, hasher, Some(writing)),
+            None => (LooseFile::create(&self.store).await?, Hasher::start()?, None),
         };
         self.buffered = 0;
         let chunks = std::mem::take(&mut self.chunks);
-        let (to_hash, target) = (chunks.clone(), Arc::clone(&file));
-        let hashing = spawn_blocking(move || {
-            to_hash.iter().for_each(|chunk| md5.update(chunk));
-            md5
-        });
+        let target = Arc::clone(&file);
+        hasher.batches.send(chunks.clone()).await.map_err(io::Error::other)?;
         if let Some(writing) = writing {
             writing.await??;
         }
         let writing = spawn_blocking(move || chunks.iter().try_for_each(|chunk| (&target.file).write_all(chunk)));
-        Ok(Spill { file, hashing, writing })
+        Ok(Spill { file, hasher, writing })
     }
 
     pub async fn finish(mut self) -> Result<Staged> {
@@ -123,8 +143,8 @@ impl Incoming {
             let bytes = if self.chunks.len() == 1 { self.chunks.remove(0) } else { self.chunks.concat().into() };
             return Ok(Staged { size, crc64, md5: Md5::digest(&bytes).into(), body: Body::Inline(bytes) });
         }
-        let Spill { file, hashing, writing } = self.spill().await?;
-        let md5 = hashing.await?.finalize().into();
+        let Spill { file, hasher, writing } = self.spill().await?;
+        let md5 = hasher.finish().await?;
         writing.await??;
         if self.store.durability == Durability::PowerLoss {
             let loose = Arc::clone(&file);

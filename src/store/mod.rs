@@ -14,6 +14,7 @@ mod directory;
 mod engine;
 mod error;
 mod flat;
+mod gaps;
 mod incoming;
 mod listing;
 #[cfg(test)]
@@ -115,6 +116,8 @@ impl Store {
             return Ok(());
         }
         let wanted = self.commits();
+        // Lets the requests that arrived with this one commit, so that one sync covers them all.
+        tokio::task::yield_now().await;
         let mut synced = self.synced.lock().await;
         if *synced < wanted {
             *synced = self

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use md5::{Digest, Md5};
 
+use super::schema::{self, Section};
 use super::txn::Txn;
 use super::view::View;
-use super::{Bucket, Content, ETag, Kind, Object, ObjectKey, Result, Staged, Store, StoreError, Summary, VersionId};
+use super::{
+    Bucket, Content, ETag, Kind, Layout, Object, ObjectKey, Result, Staged, Store, StoreError, Summary, VersionId,
+};
 
 /// Whether a write may replace an existing object. Buckets that keep versions never refuse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,6 +85,13 @@ impl Store {
 
     /// An object's record, or a directory's.
     pub fn head(&self, bucket: &Bucket, key: &str, version: Option<VersionId>) -> Result<Object> {
+        // One look-up is consistent by itself, and taking a snapshot costs as much as it does.
+        if bucket.layout == Layout::Flat
+            && version.is_none()
+            && let Some(live) = self.engine.latest().get(&schema::named(bucket.id, Section::Live, key))?
+        {
+            return Ok(live);
+        }
         existing(&self.engine.snapshot(), bucket, key, version)
     }
 

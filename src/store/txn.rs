@@ -36,7 +36,7 @@ impl Store {
             view: self.engine.latest(),
             now: self.clock.now(),
             last_stamp: &mut last_stamp,
-            batch: WriteBatch::default(),
+            batch: WriteBatch::with_capacity_bytes(512),
             counts: HashMap::new(),
             released: Vec::new(),
             buckets: Vec::new(),
@@ -136,13 +136,7 @@ impl Txn<'_> {
         if !self.released.is_empty() {
             self.put_blob_key(&schema::release(self.store.new_id()), &record::encode(&self.released)?)?;
         }
-        for (key, value) in &self.view.pending {
-            match value {
-                Some(value) => self.batch.put(key, value),
-                None => self.batch.delete(key),
-            }
-        }
-        if self.batch.is_empty() {
+        if self.batch.is_empty() && self.view.pending.is_empty() {
             return Ok(());
         }
         self.store.engine.write(&self.view, self.batch)?;

@@ -64,7 +64,7 @@ impl Store {
         let mut history_start = named(Section::History, &query.start_of_suffixed());
         let mut first = None;
         if let Some(after) = after.filter(|_| query.shows_marker()) {
-            let find = |version| Ok::<_, StoreError>(bucket.namespace().find(&view, bucket, query.marker, version)?);
+            let find = |version| bucket.namespace().find(&view, bucket, query.marker, version);
             let stamp = match after {
                 VersionId::Unique { stamp, .. } => stamp,
                 // A deleted `null` entry leaves no trace of its place; starting the key again skips nothing.

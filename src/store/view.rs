@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use parking_lot::RwLockReadGuard;
+use parking_lot::{RwLock, RwLockReadGuard};
 use rocksdb::{ColumnFamily, DB, DBPinnableSlice, DBRawIterator, ReadOptions, Snapshot};
 use serde::de::DeserializeOwned;
 
+use super::gaps::Gaps;
 use super::{Result, StoreError, record, schema};
 
 pub const BLOBS: &str = "blobs";
@@ -20,17 +21,33 @@ self_cell::self_cell! {
     }
 }
 
+impl Held<'_> {
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        if let Some(snapshot) = self.borrow_dependent() {
+            options.set_snapshot(snapshot);
+        }
+        options
+    }
+}
+
 /// A way to read the index. Inside a transaction, `get` and `first` also see the changes not yet committed.
 /// The database is not reopened while a view exists.
 pub struct View<'a> {
     held: Held<'a>,
+    options: ReadOptions,
+    gaps: &'a RwLock<Gaps>,
+    /// The view sees at least the commits up to this sequence number.
+    sequence: u64,
     /// `None` stands for a deletion.
     pub(super) pending: BTreeMap<Vec<u8>, Option<Vec<u8>>>,
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(db: RwLockReadGuard<'a, Option<DB>>, frozen: bool) -> Self {
-        Self { held: Held::new(db, |db| db.as_ref().filter(|_| frozen).map(DB::snapshot)), pending: BTreeMap::new() }
+    pub(super) fn new(db: RwLockReadGuard<'a, Option<DB>>, gaps: &'a RwLock<Gaps>, frozen: bool) -> Self {
+        let sequence = db.as_ref().filter(|_| frozen).map_or(u64::MAX, DB::latest_sequence_number);
+        let held = Held::new(db, |db| db.as_ref().filter(|_| frozen).map(DB::snapshot));
+        Self { options: held.options(), held, gaps, sequence, pending: BTreeMap::new() }
     }
 
     pub(super) fn db(&self) -> Result<&DB> {
@@ -40,11 +57,9 @@ impl<'a> View<'a> {
             .ok_or_else(|| StoreError::Unusable("the database could not be reopened".into()))
     }
 
-    fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        if let Some(snapshot) = self.held.borrow_dependent() {
-            options.set_snapshot(snapshot);
-        }
+    fn bounded(&self, to: Vec<u8>) -> ReadOptions {
+        let mut options = self.held.options();
+        options.set_iterate_upper_bound(to);
         options
     }
 
@@ -52,30 +67,28 @@ impl<'a> View<'a> {
         self.db()?.cf_handle(BLOBS).ok_or_else(|| StoreError::Damaged("the blob column family is missing".into()))
     }
 
-    /// A value of the blob family, as it is now.
+    /// A value of the blob family.
     pub fn blob_value(&self, key: &[u8]) -> Result<Option<DBPinnableSlice<'_>>> {
-        Ok(self.db()?.get_pinned_cf(self.blob_family()?, key)?)
+        Ok(self.db()?.get_pinned_cf_opt(self.blob_family()?, key, &self.options)?)
     }
 
     /// A cursor over the blob family's keys from `from` up to, not including, `to`.
     pub fn blob_cursor(&self, from: &[u8], to: Vec<u8>) -> Result<Cursor<'_>> {
-        let mut options = self.options();
-        options.set_iterate_upper_bound(to);
-        Ok(Cursor::start(self.db()?.raw_iterator_cf_opt(self.blob_family()?, options), from))
+        let mut iterator = self.db()?.raw_iterator_cf_opt(self.blob_family()?, self.bounded(to));
+        iterator.seek(from);
+        Ok(Cursor { view: self, iterator, to: Vec::new(), resume: None })
     }
 
     pub fn get<T: DeserializeOwned>(&self, key: &[u8]) -> Result<Option<T>> {
         match self.pending.get(key) {
             Some(value) => value.as_deref().map(record::decode).transpose(),
-            None => self.db()?.get_pinned_opt(key, &self.options())?.as_deref().map(record::decode).transpose(),
+            None => self.db()?.get_pinned_opt(key, &self.options)?.as_deref().map(record::decode).transpose(),
         }
     }
 
     /// A cursor over the committed keys from `from` up to, not including, `to`.
     pub fn cursor(&self, from: &[u8], to: Vec<u8>) -> Result<Cursor<'_>> {
-        let mut options = self.options();
-        options.set_iterate_upper_bound(to);
-        Ok(Cursor::start(self.db()?.raw_iterator_opt(options), from))
+        Cursor::start(self, from, to)
     }
 
     /// A cursor over the committed keys that start with `prefix`.
@@ -98,24 +111,48 @@ impl<'a> View<'a> {
     }
 }
 
-/// Walks keys in ascending order. Its upper bound keeps it from wading through other ranges' tombstones.
+/// Walks keys in ascending order. Each stretch between two gaps has an iterator of its own, whose upper bound keeps
+/// it from wading through the tombstones beyond.
 pub struct Cursor<'a> {
+    view: &'a View<'a>,
     iterator: DBRawIterator<'a>,
+    to: Vec<u8>,
+    /// Where to go on when the iterator has ended.
+    resume: Option<Vec<u8>>,
 }
 
 impl<'a> Cursor<'a> {
-    fn start(mut iterator: DBRawIterator<'a>, from: &[u8]) -> Self {
-        iterator.seek(from);
-        Self { iterator }
-    }
-
-    pub fn entry(&self) -> Result<Option<(&[u8], &[u8])>> {
-        match self.iterator.item() {
-            None => Ok(self.iterator.status().map(|()| None)?),
-            entry => Ok(entry),
+    fn start(view: &'a View<'a>, from: &[u8], to: Vec<u8>) -> Result<Self> {
+        let mut from = from.to_vec();
+        loop {
+            let gap = view.gaps.read().next(&from, &to, view.sequence).filter(|_| from < to);
+            if let Some(gap) = gap.as_ref().filter(|gap| gap.start <= from) {
+                from.clone_from(&gap.end);
+                continue;
+            }
+            let options = view.bounded(gap.as_ref().map_or(&to, |gap| &gap.start).clone());
+            let mut iterator = view.db()?.raw_iterator_opt(options);
+            if from < to {
+                iterator.seek(&from);
+            }
+            match gap.map(|gap| gap.end).filter(|end| *end < to) {
+                Some(end) if !iterator.valid() && iterator.status().is_ok() => from = end,
+                resume => return Ok(Self { view, iterator, to, resume }),
+            }
         }
     }
 
+    pub fn entry(&mut self) -> Result<Option<(&[u8], &[u8])>> {
+        if !self.iterator.valid() {
+            self.iterator.status()?;
+            let Some(from) = self.resume.take() else { return Ok(None) };
+            *self = Self::start(self.view, &from, self.to.clone())?;
+            self.iterator.status()?;
+        }
+        Ok(self.iterator.item())
+    }
+
+    /// Passes the entry that [`Self::entry`] has returned.
     pub fn advance(&mut self) {
         self.iterator.next();
     }
@@ -124,6 +161,9 @@ impl<'a> Cursor<'a> {
     pub fn seek(&mut self, key: &[u8]) {
         if self.iterator.key().is_some_and(|current| current < key) {
             self.iterator.seek(key);
+        }
+        if let Some(resume) = self.resume.as_mut().filter(|resume| resume.as_slice() < key) {
+            *resume = key.to_vec();
         }
     }
 

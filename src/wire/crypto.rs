@@ -20,7 +20,13 @@ pub fn hmac_sha256(key: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Vec<u8> {
 }
 
 pub fn sha256_hex(text: impl AsRef<[u8]>) -> String {
-    hex::encode(Sha256::digest(text))
+    hex_256(&Sha256::digest(text))
+}
+
+/// Several times quicker than `hex::encode`.
+pub fn hex_256(digest: &[u8]) -> String {
+    let mut digits = vec![0; 64];
+    hex::encode_to_slice(digest, &mut digits).ok().and_then(|()| String::from_utf8(digits).ok()).unwrap_or_default()
 }
 
 pub fn md5(bytes: &[u8]) -> [u8; 16] {

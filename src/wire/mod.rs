@@ -13,5 +13,7 @@ pub mod xml_out;
 
 /// A header's value. One that is not UTF-8 reads as a replacement character, so that it is refused, not overlooked.
 pub fn header_text<'a>(headers: &'a http::HeaderMap, name: &str) -> Option<&'a str> {
-    headers.get(name).map(|value| std::str::from_utf8(value.as_bytes()).unwrap_or("\u{FFFD}"))
+    // Among a few headers, comparing names is quicker than parsing and hashing one.
+    let found = headers.iter().find(|(found, _)| found.as_str().eq_ignore_ascii_case(name));
+    found.map(|(_, value)| value).map(|value| std::str::from_utf8(value.as_bytes()).unwrap_or("\u{FFFD}"))
 }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::crypto::{hmac_sha256, sha256_hex};
+use super::crypto::{hex_256, hmac_sha256, sha256_hex};
 
 /// `ID/DAY/REGION/SERVICE/TERMINATOR`.
 pub struct Scope<'a> {
@@ -43,7 +43,7 @@ pub fn sign(prefix: &str, secret: &str, scope: &Scope<'_>, text: &[u8]) -> Strin
             *key = scope.text.split('/').fold([prefix, secret].concat().into_bytes(), hmac_sha256);
             *inputs = [prefix, secret, scope.text].map(String::from);
         }
-        hex::encode(hmac_sha256(&*key, text))
+        hex_256(&hmac_sha256(&*key, text))
     })
 }
 

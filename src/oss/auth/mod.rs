@@ -233,3 +233,12 @@ fn join_parameters<T: AsRef<str>>(parameters: &[(T, T)]) -> String {
     };
     parameters.iter().map(write).collect::<Vec<_>>().join("&")
 }
+
+#[cfg(feature = "internals")]
+pub fn sign(version: u8, secret: &str, credential: Option<&str>, text: &[u8]) -> String {
+    match credential.and_then(v4::parse_credential) {
+        Some(scope) => v4::sign(secret, &scope, text),
+        None if version == 1 => v1::sign(secret, text),
+        None => v2::sign(secret, text),
+    }
+}
