@@ -2,6 +2,7 @@
 
 mod access;
 mod app;
+mod azure;
 mod cli;
 mod clock;
 mod config;

@@ -29,6 +29,13 @@ impl Write for Buffer {
     }
 }
 
+/// Writes a line at once, so that it is there before the ready line. `--log` off or error silences it.
+pub fn announce(line: &str) {
+    if LevelFilter::current() >= LevelFilter::WARN {
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+}
+
 /// Writes out the last lines when dropped.
 pub struct Log {
     stop: mpsc::Sender<()>,

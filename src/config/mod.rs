@@ -1,5 +1,6 @@
 //! Settings: a flag beats a variable, which beats the file, which beats the default.
 
+mod azure;
 mod buckets;
 mod options;
 
@@ -10,6 +11,7 @@ use std::time::Duration;
 use serde::{Deserialize, Deserializer};
 use tracing::level_filters::LevelFilter;
 
+pub use azure::Azure;
 pub use buckets::BucketSpec;
 use options::LogLevel;
 pub use options::{AuthMode, Options};
@@ -38,6 +40,7 @@ pub struct Settings {
     pub buckets: Vec<BucketSpec>,
     /// The certificate and its key.
     pub tls: Option<(PathBuf, PathBuf)>,
+    pub azure: Azure,
     pub callback_hosts: AllowList,
     pub max_buckets: usize,
     pub max_connections: usize,
@@ -89,6 +92,11 @@ impl Settings {
                 (Some(certificate), Some(key)) => Some((certificate, key)),
                 _ => return Err(ConfigError("tls-cert and tls-key must be given together".into())),
             },
+            azure: Azure::new(
+                given.azure_listen.or(file.azure_listen),
+                given.azure_account.or(file.azure_account),
+                given.azure_key.or(file.azure_key),
+            )?,
             callback_hosts: AllowList::parse(&either(given.callback_allow, file.callback_allow))
                 .map_err(|why| ConfigError(format!("callback-allow: {why}")))?,
             max_buckets: given.max_buckets.or(file.max_buckets).unwrap_or(usize::MAX),
@@ -101,6 +109,10 @@ impl Settings {
                 LogLevel::Info => LevelFilter::INFO,
             },
         })
+    }
+
+    pub fn scheme(&self) -> &'static str {
+        if self.tls.is_some() { "https" } else { "http" }
     }
 
     /// Whether a request may name this region.

@@ -92,6 +92,18 @@ pub struct Options {
     #[arg(long, env = "LOCALOSS_TLS_KEY", value_name = "FILE")]
     #[serde(alias = "tls_key")]
     pub tls_key: Option<PathBuf>,
+    /// Serve Azure Files on this address too; port 0 picks a free one
+    #[arg(long, env = "LOCALOSS_AZURE_LISTEN", value_name = "ADDR", value_parser = super::parse_address)]
+    #[serde(alias = "azure_listen", deserialize_with = "super::deserialize_address")]
+    pub azure_listen: Option<SocketAddr>,
+    /// The Azure storage account's name [default: devstoreaccount1]
+    #[arg(long, env = "LOCALOSS_AZURE_ACCOUNT", value_name = "NAME")]
+    #[serde(alias = "azure_account")]
+    pub azure_account: Option<String>,
+    /// Its key, in base64 [default: the well-known development key]
+    #[arg(long, env = "LOCALOSS_AZURE_KEY", value_name = "KEY", hide_env_values = true)]
+    #[serde(alias = "azure_key")]
+    pub azure_key: Option<String>,
     /// A host name, address or network that upload callbacks may reach (repeats) [default: loopback]
     #[arg(long, env = "LOCALOSS_CALLBACK_ALLOW", value_name = "HOST", value_delimiter = ',')]
     #[serde(alias = "callback_allow")]

@@ -213,7 +213,7 @@ impl From<StoreError> for Error {
                 say(Code::PositionNotEqualToLength).header("x-oss-next-append-position", end.to_string())
             }
             Sealed => say(Code::AppendSealedObjectNotAllowed),
-            TooLarge => say(Code::InvalidArgument),
+            TooLarge | HasSnapshots | TooManySnapshots | OutsideFile => say(Code::InvalidArgument),
             NoSuchUpload => say(Code::NoSuchUpload),
             InvalidPart => say(Code::InvalidPart),
             PartTooSmall => say(Code::EntityTooSmall),

@@ -18,9 +18,9 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::header_case;
 use super::router::Service;
 use crate::app::{App, Peer};
+use crate::wire::header_case::{self, MAX_HEADERS};
 
 const NO_ROOM: &str = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Type: application/xml\r\n\
     Content-Length: 112\r\n\r\n\
@@ -45,7 +45,7 @@ impl Front {
         stopping: &CancellationToken,
         tasks: &TaskTracker,
     ) -> Arc<Self> {
-        let (spelling, idle) = (header_case::spelling().await, app.settings.idle_timeout);
+        let (spelling, idle) = (header_case::spelling(&[]).await, app.settings.idle_timeout);
         Arc::new(Self {
             service,
             tls,
@@ -108,14 +108,17 @@ impl Front {
     async fn converse(&self, stream: impl AsyncRead + AsyncWrite + Unpin, peer: Peer) {
         let service = service_fn(|request: Request<Incoming>| async move {
             let mut response = self.service.dispatch(peer, request.map(Body::new)).await;
-            *response.extensions_mut() = self.spelling.clone();
+            if response.extensions().is_empty() {
+                *response.extensions_mut() = self.spelling.clone();
+            }
             // Replies to the requests that arrived together then leave together, and wake their client only once.
             tokio::task::yield_now().await;
             Ok::<_, Infallible>(response)
         });
         let mut builder = http1::Builder::new();
         // With `half_close`, a request that has begun is carried through even if its client leaves.
-        builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(256).half_close(true);
+        builder.timer(TokioTimer::new()).header_read_timeout(self.idle).max_headers(MAX_HEADERS).half_close(true);
+        builder.preserve_header_case(matches!(self.service, Service::Azure(..)));
         let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service));
         if self.stopping.child_token().run_until_cancelled(&mut connection).await.is_none() {
             connection.as_mut().graceful_shutdown();

@@ -1,7 +1,6 @@
 //! Starting and stopping: the store, the listeners and the work in the background.
 
 mod connection;
-mod header_case;
 mod router;
 mod tls;
 
@@ -17,6 +16,7 @@ use crate::app::App;
 use crate::config::{ConfigError, DEFAULT_SECRET_KEY, Settings};
 use crate::store::{Collector, StoreError};
 use connection::Front;
+use router::Service;
 
 /// How long requests in flight get to finish at shutdown.
 const DRAIN: Duration = Duration::from_secs(5);
@@ -42,19 +42,27 @@ pub struct Running {
 }
 
 impl Running {
-    pub async fn start(settings: Settings) -> Result<Self, StartError> {
+    pub async fn start(mut settings: Settings) -> Result<Self, StartError> {
         let listener = listen(settings.listen)?;
-        let address = listener.local_addr()?;
+        let azure_listener = settings.azure.listen.map(listen).transpose()?;
+        settings.listen = listener.local_addr()?;
+        settings.azure.listen = azure_listener.as_ref().map(TcpListener::local_addr).transpose()?;
         let tls = settings.tls.as_ref().map(|(certificate, key)| tls::acceptor(certificate, key)).transpose()?;
-        let endpoint = format!("{}://{address}", if tls.is_some() { "https" } else { "http" });
-        if let Some(cause) = exposure(&settings) {
+        let endpoint = format!("{}://{}", settings.scheme(), settings.listen);
+        for (address, cause) in exposures(&settings) {
             tracing::warn!("warning: listening on {address} with {cause}: whoever reaches it has full access");
         }
         let app = App::open(settings)?;
         let collector = Collector::start(&app.store)?;
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        let front = Front::new(&app, router::Service::new(&app), tls, &stopping, &tasks).await;
-        tasks.spawn(front.accept(listener));
+        if let Some(listener) = azure_listener {
+            let text = app.settings.azure.connection_string(app.settings.scheme(), listener.local_addr()?);
+            crate::logging::announce(&format!("Azure Files connection string: {text}"));
+            let service = Service::Azure(Arc::clone(&app));
+            tasks.spawn(Front::new(&app, service, tls.clone(), &stopping, &tasks).await.accept(listener));
+        }
+        let service = Service::Main(Arc::clone(&app), crate::control::router(&app));
+        tasks.spawn(Front::new(&app, service, tls, &stopping, &tasks).await.accept(listener));
         tasks.spawn(crate::oss::expiry::keep_applying(Arc::clone(&app), stopping.clone()));
         Ok(Self { endpoint, stopping, tasks, _collector: collector })
     }
@@ -83,13 +91,14 @@ fn listen(address: SocketAddr) -> Result<TcpListener, StartError> {
     bind().map_err(|error| StartError::Listen(address, error))
 }
 
-/// What leaves a server that listens beyond loopback open to anyone.
-fn exposure(settings: &Settings) -> Option<&'static str> {
-    match &settings.accounts {
-        _ if settings.listen.ip().is_loopback() => None,
-        accounts if accounts.accept_any => Some("--auth accept-any"),
-        accounts => (&*accounts.root_secret == DEFAULT_SECRET_KEY).then_some("the default key"),
-    }
+/// The listeners beyond loopback that are open to anyone, and what makes them so.
+fn exposures(Settings { listen, accounts, azure, .. }: &Settings) -> impl Iterator<Item = (SocketAddr, &'static str)> {
+    let doors = [(Some(*listen), &*accounts.root_secret == DEFAULT_SECRET_KEY), (azure.listen, azure.has_known_key())];
+    doors.into_iter().filter_map(|(address, has_default_key)| {
+        let cause =
+            if accounts.accept_any { Some("--auth accept-any") } else { has_default_key.then_some("the default key") };
+        address.filter(|address| !address.ip().is_loopback()).zip(cause)
+    })
 }
 
 #[cfg(test)]
@@ -102,7 +111,7 @@ mod tests {
         let warning = |listen: &str, secret: Option<&str>, auth| {
             let options =
                 Options { listen: listen.parse().ok(), secret_key: secret.map(Into::into), auth, ..Options::default() };
-            exposure(&Settings::resolve(options).unwrap())
+            exposures(&Settings::resolve(options).unwrap()).next().map(|(_, cause)| cause)
         };
         assert_eq!(warning("0.0.0.0:1", None, None), Some("the default key"));
         assert_eq!(warning("[::]:1", Some("own"), Some(AuthMode::AcceptAny)), Some("--auth accept-any"));

@@ -10,11 +10,16 @@ use super::view::View;
 use super::{Acl, BucketName, Result, StorageClass, Store, StoreError, Summary, record, schema};
 use crate::clock::{DAY, Time};
 
+/// Shares and snapshots are kept as buckets whose names hold this, as no name of an OSS bucket can.
+const HIDDEN: char = ':';
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Layout {
     Flat,
     /// A hierarchical namespace.
     Tree,
+    /// A tree whose names match without their case: an Azure Files share, or a snapshot of one.
+    Share,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
@@ -112,7 +117,7 @@ impl Bucket {
         }
     }
 
-    fn editable(&self) -> Self {
+    pub(super) fn editable(&self) -> Self {
         Self { derived: OnceLock::new(), ..self.clone() }
     }
 }
@@ -129,24 +134,33 @@ pub(super) fn load_all(view: &View<'_>) -> Result<BTreeMap<String, Arc<Bucket>>>
 
 impl Store {
     pub fn bucket(&self, name: &str) -> Result<Arc<Bucket>> {
+        if name.contains(HIDDEN) { Err(StoreError::NoSuchBucket) } else { self.any_bucket(name) }
+    }
+
+    pub(super) fn any_bucket(&self, name: &str) -> Result<Arc<Bucket>> {
         self.buckets.read().get(name).cloned().ok_or(StoreError::NoSuchBucket)
     }
 
     /// All buckets, in name order.
     pub fn buckets(&self) -> Vec<Arc<Bucket>> {
-        self.buckets.read().values().cloned().collect()
+        self.buckets_where(|name| !name.contains(HIDDEN))
+    }
+
+    /// Hidden ones too.
+    pub(super) fn buckets_where(&self, wanted: impl Fn(&str) -> bool) -> Vec<Arc<Bucket>> {
+        self.buckets.read().values().filter(|bucket| wanted(&bucket.name)).cloned().collect()
     }
 
     /// The latest record of this very bucket; one that has taken over its name does not count.
     pub(super) fn refresh(&self, bucket: &Bucket) -> Result<Arc<Bucket>> {
-        self.bucket(&bucket.name).ok().filter(|latest| latest.id == bucket.id).ok_or(StoreError::NoSuchBucket)
+        self.any_bucket(&bucket.name).ok().filter(|latest| latest.id == bucket.id).ok_or(StoreError::NoSuchBucket)
     }
 
     /// Creates a bucket, unless `limit` exist. Repeating that succeeds and may change the ACL and configs, but none of the other settings.
     pub fn create_bucket(&self, name: &BucketName, setup: BucketSetup, limit: usize) -> Result<Arc<Bucket>> {
         self.write(|txn| {
             let Ok(old) = self.bucket(name) else {
-                if self.buckets.read().len() >= limit {
+                if limit < usize::MAX && self.buckets().len() >= limit {
                     return Err(StoreError::TooManyBuckets);
                 }
                 return txn.put_bucket(Bucket::new(name.to_string(), self.new_id(), setup, txn.now));

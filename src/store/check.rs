@@ -102,7 +102,9 @@ impl Checker<'_> {
         let object: Object = record::decode(value)?;
         self.report.entries += 1;
         if object.target.is_none() {
-            self.data(&object.extents, object.summary.size, object.md5, Some(object.crc64))?;
+            // A share's file is written in place, and has no checksum.
+            let crc64 = (bucket.layout != Layout::Share).then_some(object.crc64);
+            self.data(&object.extents, object.summary.size, object.md5, crc64)?;
         }
         ensure((section == Some(Section::Tree)) != (bucket.layout == Layout::Flat), "it is of the wrong layout")?;
         match section {
@@ -131,17 +133,23 @@ impl Checker<'_> {
     fn tree_entry(&mut self, bucket: &Bucket, key: &[u8], object: &Object) -> Result<()> {
         let parent = schema::trailing_id(key.get(..TREE_LEN).unwrap_or_default());
         self.parents.entry((bucket.id, parent)).or_default();
-        ensure(key.ends_with(b"/") == object.summary.directory().is_some(), "its name does not fit its kind")?;
+        let is_share = bucket.layout == Layout::Share;
+        let fits = match is_share {
+            true => key[TREE_LEN..] == *super::share_entries::fold(super::share_entries::name_of(object)).as_bytes(),
+            false => key.ends_with(b"/") == object.summary.directory().is_some(),
+        };
+        ensure(fits, "it is filed under the wrong name")?;
         let Some(id) = object.summary.directory() else { return Ok(()) };
         ensure(self.parents.insert((bucket.id, id), Some(parent)).flatten().is_none(), "the directory has two names")?;
-        ensure(self.view.get::<Object>(&key[..key.len() - 1])?.is_none(), "a file has the directory's name")
+        ensure(is_share || self.view.get::<Object>(&key[..key.len() - 1])?.is_none(), "a file has the directory's name")
     }
 
     fn data(&mut self, extents: &[Extent], size: u64, md5: Option<[u8; 16]>, crc64: Option<u64>) -> Result<()> {
         extents.iter().for_each(|extent| *self.references.entry(extent.blob).or_default() += 1);
         let mut content = Content::pin(self.store, extents);
         ensure(content.remaining() == size, "its size is not that of its data")?;
-        self.report.bytes += size;
+        content.extents.retain(|extent| extent.blob != Blob::Hole);
+        self.report.bytes += content.remaining();
         let sums = content.digests()?;
         ensure(
             md5.is_none_or(|md5| md5 == sums.0) && crc64.is_none_or(|crc| crc == sums.1),

@@ -14,6 +14,12 @@ pub enum StoreError {
     TooManyBuckets,
     #[error("the bucket is not empty")]
     BucketNotEmpty,
+    #[error("the share has snapshots")]
+    HasSnapshots,
+    #[error("the share has as many snapshots as it may")]
+    TooManySnapshots,
+    #[error("the range lies outside the file")]
+    OutsideFile,
     #[error("the key does not exist")]
     NoSuchKey,
     #[error("the version does not exist")]

@@ -5,6 +5,7 @@
 
 mod blobs;
 mod bucket;
+mod bulk;
 mod check;
 mod collector;
 mod copy;
@@ -24,6 +25,9 @@ mod namespace;
 mod objects;
 mod record;
 mod schema;
+mod share_entries;
+mod shares;
+mod sparse;
 mod sweep;
 mod tree;
 mod txn;
@@ -52,6 +56,7 @@ pub use listing::{ListQuery, Page};
 pub use names::{BucketName, ObjectKey, VersionId, token};
 pub use objects::Overwrite;
 pub use record::{Acl, Attributes, ETag, Kind, Object, Restore, StorageClass, Summary};
+pub use share_entries::{Entry, SharePath};
 pub use sweep::{Standing, Sweep, Verdict};
 pub use uploads::{Completion, Part, UploadRef};
 

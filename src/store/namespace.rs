@@ -35,7 +35,7 @@ impl Bucket {
     pub(super) fn namespace(&self) -> &'static dyn Namespace {
         match self.layout {
             Layout::Flat => &Flat,
-            Layout::Tree => &Tree,
+            Layout::Tree | Layout::Share => &Tree,
         }
     }
 }

@@ -5,11 +5,11 @@
 //! | Key | Value | Holds |
 //! |---|---|---|
 //! | `E` | `u64` | How often the store was opened: the high bits of every id |
-//! | `b` name | `Bucket` | A bucket |
+//! | `b` name | `Bucket` | A bucket; the share NAME is `share:NAME`, and a snapshot of it `share:NAME:TIME` |
 //! | `d` bucket `l` key | `Object` | Flat: a key's current version, unless that is a marker |
 //! | `d` bucket `h` key 0 !stamp | `Object` | Flat: older entries, newest first; a current marker has stamp [`TOP`] |
 //! | `d` bucket `n` key | `u64` | Flat: the stamp of the key's `null` entry while that is not current |
-//! | `d` bucket `t` parent name | `Object` | Tree: a file, or a directory, whose name ends in `/` |
+//! | `d` bucket `t` parent name | `Object` | Tree: a file, or a directory, whose name ends in `/`. Share: either, in upper case |
 //! | `d` bucket `u` key 0 upload | `Upload` | An unfinished multipart upload |
 //! | `d` bucket `p` upload number | `Part` | One of its parts |
 //!

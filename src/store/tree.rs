@@ -1,13 +1,14 @@
 //! Hierarchical namespaces: entries filed under (parent id, name).
 //!
 //! A directory's name is stored with its `/`, so a depth-first walk yields full paths in byte order. A file and a
-//! directory never share a name, and every entry's parent exists.
+//! directory never share a name, and every entry's parent exists. A share is listed a directory at a time and by name
+//! alone, so its directories have no `/`.
 
 use super::namespace::{Namespace, Walk, key_text};
 use super::schema::{self, ROOT, TREE_LEN};
 use super::txn::Txn;
 use super::view::{Cursor, View};
-use super::{Bucket, Deleted, Kind, Object, Result, StoreError, Summary, VersionId, record};
+use super::{Bucket, Deleted, Kind, Layout, Object, Result, StoreError, Summary, VersionId, record};
 
 pub struct Tree;
 
@@ -49,7 +50,7 @@ impl<'a> Place<'a> {
 
     fn directory_key(&self) -> Vec<u8> {
         let mut key = self.file_key();
-        key.push(b'/');
+        key.extend((self.bucket.layout != Layout::Share).then_some(b'/'));
         key
     }
 

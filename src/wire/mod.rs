@@ -1,6 +1,7 @@
 //! Pieces of HTTP and XML that all dialects share. Nothing here knows a dialect's names or errors.
 
 pub mod crypto;
+pub mod header_case;
 pub mod payload;
 pub mod range;
 pub mod reply;

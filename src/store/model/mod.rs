@@ -4,6 +4,7 @@
 //! and `LOCALOSS_TEST_SEED` picks other ones.
 
 mod flat;
+mod share;
 mod tree;
 
 use std::sync::Arc;

@@ -1,0 +1,55 @@
+//! Creating, describing and listing directories.
+
+use http::StatusCode;
+
+use super::metadata::Metadata;
+use super::smb::{self, ATTRIBUTES, CHANGED, CREATED, Changes, WRITTEN};
+use super::{Call, Reply, Result, enumeration, etag, finish_page, marker};
+use crate::store::Entry;
+use crate::wire::xml_out::Xml;
+
+pub fn create(call: &Call) -> Result<Reply> {
+    let mut attributes = Metadata::of(call)?.into_attributes();
+    Changes::of(call, &[CREATED, WRITTEN, CHANGED])?.apply(&mut attributes);
+    let entry = call.store().create_entry(&*call.share()?, &call.path(), 0, attributes, false)?;
+    Ok(smb::show(&entry).status(StatusCode::CREATED))
+}
+
+pub fn set_properties(call: &Call) -> Result<Reply> {
+    let changes = Changes::of(call, &[CHANGED])?;
+    Ok(smb::show(&call.store().edit_entry(&*call.share()?, &call.path(), None, |stored| changes.apply(stored))?))
+}
+
+pub fn list(call: &Call) -> Result<Reply> {
+    let (prefix, limit) = (call.query.get("prefix").unwrap_or_default(), call.page_size()?);
+    let (id, entries) = call.store().list_entries(&*call.share()?, &call.path(), prefix, &marker(call)?, limit + 1)?;
+    let mut attributes = vec![("ShareName", &*call.address.share), ("DirectoryPath", &call.address.path)];
+    attributes.extend(call.query.get("sharesnapshot").map(|time| ("ShareSnapshot", time)));
+    let mut xml = enumeration(call, &attributes);
+    xml.number("DirectoryId", id).nest("Entries", |xml| {
+        for entry in entries.iter().take(limit) {
+            let is_file = entry.object.summary.directory().is_none();
+            xml.nest(if is_file { "File" } else { "Directory" }, |xml| write_entry(call, xml, entry, is_file));
+        }
+    });
+    Ok(finish_page(xml, entries.get(limit).map(Entry::name)))
+}
+
+fn write_entry(call: &Call, xml: &mut Xml, entry: &Entry, is_file: bool) {
+    xml.number("FileId", entry.id()).text("Name", entry.name()).nest("Properties", |xml| {
+        xml.maybe("Content-Length", is_file.then(|| entry.object.summary.size.to_string()));
+        if call.includes("Timestamps") {
+            for (element, name) in [
+                ("CreationTime", CREATED),
+                ("LastAccessTime", WRITTEN),
+                ("LastWriteTime", WRITTEN),
+                ("ChangeTime", CHANGED),
+            ] {
+                xml.text(element, smb::property(entry, name));
+            }
+            xml.text("Last-Modified", entry.object.summary.modified.http());
+        }
+        xml.maybe("Etag", call.includes("ETag").then(|| etag(entry)));
+    });
+    xml.maybe("Attributes", call.includes("Attributes").then(|| smb::property(entry, ATTRIBUTES)));
+}

@@ -1,0 +1,124 @@
+//! Shared access signatures, for the account or for one share or file.
+
+use std::net::IpAddr;
+
+use super::call::Call;
+use super::error::{Code, Error, Result};
+use super::names::{self, Address};
+use super::route::Level;
+use super::shared_key;
+use crate::clock::Time;
+use crate::wire::url::Query;
+
+/// The parameters of a service SAS that set a download's headers.
+pub const OVERRIDES: [(&str, &str); 5] = [
+    ("rscc", "cache-control"),
+    ("rscd", "content-disposition"),
+    ("rsce", "content-encoding"),
+    ("rscl", "content-language"),
+    ("rsct", "content-type"),
+];
+
+/// What a valid signature allows.
+pub struct Grant {
+    permissions: String,
+    pub scope: Scope,
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Scope {
+    /// With the letters of its resource types.
+    Account(String),
+    Share,
+    File,
+}
+
+impl Grant {
+    pub fn admit(&self, level: Level, permissions: &str) -> Result<()> {
+        let resource_type = match level {
+            Level::Service => 's',
+            Level::Share => 'c',
+            Level::Directory if permissions == "l" => 'c',
+            Level::Directory | Level::File => 'o',
+        };
+        match (&self.scope, level) {
+            (Scope::Account(types), _) if !types.contains(resource_type) => {
+                Err(Code::AuthorizationResourceTypeMismatch
+                    .because(format!("The SAS lacks the resource type {resource_type}.")))
+            }
+            (Scope::Share, Level::Service | Level::Share)
+            | (Scope::File, Level::Service | Level::Share | Level::Directory) => {
+                Err(Code::AuthorizationFailure.because("A service SAS does not reach this kind of resource."))
+            }
+            _ if self.has_any(permissions) => Ok(()),
+            _ => Err(Code::AuthorizationPermissionMismatch
+                .because(format!("The SAS needs one of the permissions {permissions}."))),
+        }
+    }
+
+    pub fn has_any(&self, permissions: &str) -> bool {
+        self.permissions.contains(|letter| permissions.contains(letter))
+    }
+}
+
+/// What the signature in `query` covers, as a SAS for `address`.
+pub fn string_to_sign(account: &str, query: &Query, address: &Address) -> Result<(Scope, String)> {
+    let get = |name| query.get(name).unwrap_or_default();
+    let lines =
+        |names: &str| names.split(' ').map(|name| query.get(name).unwrap_or_default()).collect::<Vec<_>>().join("\n");
+    let service = |path: &str| {
+        format!(
+            "{}\n/file/{account}/{}{path}\n{}",
+            lines("sp st se"),
+            address.share,
+            lines("si sip spr sv rscc rscd rsce rscl rsct")
+        )
+    };
+    Ok(match get("sr") {
+        "" if query.has("ss") && query.has("srt") => {
+            let fields = lines(if get("sv") < "2020-12-06" {
+                "sp ss srt st se sip spr sv"
+            } else {
+                "sp ss srt st se sip spr sv ses"
+            });
+            (Scope::Account(get("srt").into()), format!("{account}\n{fields}\n"))
+        }
+        "s" => (Scope::Share, service("")),
+        "f" => (Scope::File, service(&format!("/{}", address.given))),
+        _ => return Err(Error::unauthenticated("A SAS needs sr=s or sr=f, or else ss and srt.")),
+    })
+}
+
+pub fn verify(call: &Call, query: &Query, address: &Address) -> Result<Grant> {
+    let (settings, get) = (&call.app.settings, |name| query.get(name).unwrap_or_default());
+    if query.has("si") || query.has("skoid") {
+        return Err(
+            Code::FeatureNotSupported.because("localoss does not implement stored access policies or user delegation.")
+        );
+    }
+    let (scope, text) = string_to_sign(&settings.azure.account, query, address)?;
+    shared_key::check_signature(settings, get("sig"), &[text.into()])?;
+    let start = query.get("st").map_or(Some(Time(0)), names::parse_time);
+    let (start, expiry) =
+        (start.zip(names::parse_time(get("se"))).filter(|_| names::is_version(get("sv")) && query.has("sp")))
+            .ok_or_else(|| Error::unauthenticated("A SAS needs a valid sv, sp and se."))?;
+    if !(start..=expiry).contains(&Time::real()) {
+        return Err(Error::unauthenticated(format!("The SAS is valid from {} to {}.", start.iso(), expiry.iso())));
+    }
+    if matches!(scope, Scope::Account(_)) && !get("ss").contains('f') {
+        return Err(Code::AuthorizationServiceMismatch.because("The SAS is not for the file service."));
+    }
+    if get("spr") == "https" && !call.peer.secure {
+        return Err(Code::AuthorizationProtocolMismatch.because("The SAS is valid only over HTTPS."));
+    }
+    if let Some(range) = query.get("sip") {
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        let ends = first.parse::<IpAddr>().ok().zip(last.parse().ok());
+        if ends.is_none_or(|(first, last)| !(first..=last).contains(&call.peer.ip)) {
+            return Err(
+                Code::AuthorizationSourceIPMismatch.because(format!("The SAS is not valid from {}.", call.peer.ip))
+            );
+        }
+    }
+    Ok(Grant { permissions: get("sp").into(), scope })
+}
