@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU8;
 
 use crate::clock::Clock;
 use crate::config::Settings;
@@ -11,6 +12,8 @@ pub struct App {
     pub settings: Settings,
     pub store: Arc<Store>,
     pub clock: Arc<Clock>,
+    /// A bit for each habit of S3 clients that has been warned of.
+    pub tolerated: AtomicU8,
 }
 
 impl App {
@@ -24,7 +27,7 @@ impl App {
                 store.update_bucket(&bucket, |bucket, now| bucket.set_versioning(Versioning::Enabled, now))?;
             }
         }
-        Ok(Arc::new(Self { settings, store, clock }))
+        Ok(Arc::new(Self { settings, store, clock, tolerated: AtomicU8::new(0) }))
     }
 }
 

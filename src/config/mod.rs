@@ -40,6 +40,7 @@ pub struct Settings {
     pub buckets: Vec<BucketSpec>,
     /// The certificate and its key.
     pub tls: Option<(PathBuf, PathBuf)>,
+    pub strict: bool,
     pub azure: Azure,
     pub callback_hosts: AllowList,
     pub max_buckets: usize,
@@ -92,6 +93,7 @@ impl Settings {
                 (Some(certificate), Some(key)) => Some((certificate, key)),
                 _ => return Err(ConfigError("tls-cert and tls-key must be given together".into())),
             },
+            strict: given.strict.or(file.strict) == Some(true),
             azure: Azure::new(
                 given.azure_listen.or(file.azure_listen),
                 given.azure_account.or(file.azure_account),

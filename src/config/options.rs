@@ -92,6 +92,9 @@ pub struct Options {
     #[arg(long, env = "LOCALOSS_TLS_KEY", value_name = "FILE")]
     #[serde(alias = "tls_key")]
     pub tls_key: Option<PathBuf>,
+    /// Refuse, as real OSS does, the S3 forms that are otherwise accepted with a warning
+    #[arg(long, env = "LOCALOSS_STRICT", switch = true)]
+    pub strict: Option<bool>,
     /// Serve Azure Files on this address too; port 0 picks a free one
     #[arg(long, env = "LOCALOSS_AZURE_LISTEN", value_name = "ADDR", value_parser = super::parse_address)]
     #[serde(alias = "azure_listen", deserialize_with = "super::deserialize_address")]

@@ -16,7 +16,10 @@ pub fn fuzz(target: &str, input: &[u8]) {
     match target {
         "route" => request(text).iter().for_each(parsers::route),
         // The fuzzer cannot forge a signature, and the buckets are private.
-        "request" => assert!(request(text).map(super::serve).is_none_or(|reply| reply.status().is_client_error())),
+        "request" => {
+            let status = request(text).map(|request| super::serve(request).status());
+            assert!(status.is_none_or(|status| status.is_client_error() || status == 501));
+        }
         "xml" => xml(input),
         "token" => {
             assert_eq!(token::decode(&token::encode(text)).as_deref(), Some(text));

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use http::{HeaderMap, Method};
 
@@ -10,9 +10,10 @@ use super::address::Address;
 use super::auth::Caller;
 use super::error::{Code, Error, Result};
 use super::route::Operation;
+use super::s3;
 use crate::app::{App, Peer};
 use crate::clock::Time;
-use crate::store::{Bucket, ETag, ObjectKey, Store, StoreError, VersionId};
+use crate::store::{Bucket, ETag, Kind, ObjectKey, StorageClass, Store, StoreError, Summary, VersionId};
 use crate::wire::url::Query;
 use crate::wire::xml_out::Xml;
 use crate::wire::{crypto, header_text};
@@ -27,12 +28,15 @@ pub struct Call {
     pub query: Query,
     pub address: Address,
     /// The fields from here on are filled in as the request passes each stage.
+    pub is_s3: bool,
     pub operation: Option<&'static Operation>,
     pub caller: Caller,
     pub bucket: Option<Arc<Bucket>>,
     pub key: Option<ObjectKey>,
     /// The tags that the request writes, where they are not in its header.
     pub new_tags: Option<super::tags::Tags>,
+    /// The name and the value of an S3 body's checksum, once it has been verified.
+    pub checksum: Option<Arc<OnceLock<(String, String)>>>,
 }
 
 impl Call {
@@ -48,11 +52,13 @@ impl Call {
             headers,
             query: Query::default(),
             address: Address::default(),
+            is_s3: false,
             operation: None,
             caller: Caller::ANONYMOUS,
             bucket: None,
             key: None,
             new_tags: None,
+            checksum: None,
         }
     }
 
@@ -108,7 +114,8 @@ impl Call {
     pub fn check_md5(&self, actual: impl FnOnce() -> [u8; 16]) -> Result<()> {
         match self.declared_md5()? {
             Some(declared) if declared != actual() => {
-                Err(Code::InvalidDigest.because("Content-MD5 does not match the body that arrived."))
+                let code = if self.is_s3 { Code::BadDigest } else { Code::InvalidDigest };
+                Err(code.because("Content-MD5 does not match the body that arrived."))
             }
             _ => Ok(()),
         }
@@ -116,11 +123,17 @@ impl Call {
 
     /// Starts a reply's document.
     pub fn xml(&self, root: &'static str) -> Xml {
-        Xml::new(root)
+        if self.is_s3 { s3::documents::start(root) } else { Xml::new(root) }
     }
 
-    pub fn class_name(&self, class: crate::store::StorageClass) -> &'static str {
-        class.into()
+    pub fn class_name(&self, class: StorageClass) -> &'static str {
+        if self.is_s3 { s3::names::class(class) } else { class.into() }
+    }
+
+    /// S3 clients take an ETag without a count of parts for the data's MD5, which that of these kinds is not.
+    pub fn etag_of(&self, object: &Summary) -> String {
+        let is_other = self.is_s3 && matches!(object.kind, Kind::Appendable | Kind::Symlink);
+        self.etag(ETag { parts: object.etag.parts.max(is_other.into()), ..object.etag })
     }
 
     /// With its quotes.
@@ -133,6 +146,9 @@ impl Call {
             text.push_str(itoa::Buffer::new().format(etag.parts));
         }
         text.push('"');
+        if self.is_s3 {
+            text.make_ascii_lowercase();
+        }
         text
     }
 

@@ -18,6 +18,9 @@ pub enum Code {
     AccessForbidden,
     AccessKeyIdAndSecurityTokenNotMatch,
     AppendSealedObjectNotAllowed,
+    AuthorizationHeaderMalformed,
+    AuthorizationQueryParametersError,
+    BadDigest,
     BadRequest,
     BucketAlreadyExists,
     BucketNotEmpty,
@@ -45,6 +48,7 @@ pub enum Code {
     InvalidRange,
     InvalidRequest,
     InvalidSecurityToken,
+    InvalidStorageClass,
     InvalidTag,
     InvalidTaggingKey,
     InvalidTargetBucketForLogging,
@@ -87,6 +91,7 @@ pub enum Code {
     TooManyTags,
     WORMConfigurationAlreadyExists,
     WORMConfigurationLocked,
+    XAmzContentSHA256Mismatch,
 }
 
 impl Code {
@@ -240,6 +245,9 @@ impl From<PayloadError> for Error {
             PayloadError::Incomplete => Code::IncompleteBody.because("The body ended before its declared length."),
             PayloadError::TimedOut => Code::RequestTimeout.because("The body stopped arriving."),
             PayloadError::TooLarge => Malformed::from("the body is over 2 MB").into(),
+            PayloadError::Refused(cause) => {
+                cause.downcast().map_or_else(|_| PayloadError::Incomplete.into(), |error| *error)
+            }
         }
     }
 }

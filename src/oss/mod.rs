@@ -15,6 +15,7 @@ pub mod parsers;
 mod render;
 mod route;
 mod rules;
+mod s3;
 mod tags;
 
 use std::sync::Arc;
@@ -46,7 +47,7 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
     let mut payload = Payload::new(body, &head.headers, app.settings.idle_timeout);
     let host = host_of(&head.uri, &head.headers).to_owned();
     let mut call = Call::new(app, peer, head.method, host, head.headers);
-    let outcome = match admit(&mut call, &head.uri) {
+    let outcome = match admit(&mut call, &head.uri, &mut payload) {
         Ok(operation) => handle(&mut call, operation, &mut payload).await,
         Err(error) => Err(error),
     };
@@ -56,15 +57,18 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
 }
 
 /// Works out what is asked and by whom, and whether they may.
-fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
+fn admit(call: &mut Call, uri: &Uri, payload: &mut Payload) -> Result<&'static Operation> {
     if call.method == Method::CONNECT {
         return Err(Code::MethodNotAllowed.because("localoss opens no tunnels. Use an http:// endpoint with a proxy."));
     }
     call.query = Query::parse(uri.query().unwrap_or_default())
         .ok_or_else(|| Code::InvalidArgument.because("The query is not UTF-8."))?;
+    call.is_s3 = s3::is_meant(&call.headers, &call.query);
     call.address = Address::parse(&call.host, uri.path(), &call.app.settings.domains)?;
-    let mut caller = auth::authenticate(call, &call.address);
+    let mut caller =
+        if call.is_s3 { s3::auth::authenticate(call, uri.path()) } else { auth::authenticate(call, &call.address) };
     if caller.is_err()
+        && !call.is_s3
         && let Some(other) = call.address.without_repeated_bucket()
         && let Ok(verified) = auth::authenticate(call, &other)
     {
@@ -76,7 +80,9 @@ fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
         (false, true) => Target::Bucket,
         (false, false) => Target::Object,
     };
-    let operation = route::route(&call.method, target, &call.query, call.headers.contains_key(route::COPY_SOURCE))?;
+    let copies =
+        call.headers.contains_key(route::COPY_SOURCE) || (call.is_s3 && call.headers.contains_key("x-amz-copy-source"));
+    let operation = route::route(&call.method, target, &call.query, copies)?;
     call.operation = Some(operation);
     if target != Target::Service && BucketName::parse(bucket).is_none() {
         return Err(Error::bucket_name(bucket));
@@ -88,6 +94,9 @@ fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
     call.key = (target == Target::Object).then(|| call::parse_key(key.as_str())).transpose()?;
     if target != Target::Service && operation.name != "PutBucket" {
         call.bucket()?;
+    }
+    if call.is_s3 {
+        s3::adapt(call, operation, payload)?;
     }
     call.authorise_operation(operation)?;
     match (operation.layout, &call.bucket) {

@@ -9,9 +9,9 @@ use super::rules::{cors, table};
 use crate::store::Layout::{Flat, Tree};
 
 /// Sub-resources of the service that have no row.
-pub const OTHER_SELECTORS: &str = "accessPoint bucketArchiveDirectRead qosInfo userDefinedLogFieldsConfig accessPointPolicy asyncFetch cloudboxes comp dataPipeline img inventoryId \
-    legalHold objectWorm qosRequester redundancyTransition requesterQosInfo resourcePool responseHeader \
-    retention rtc status styleName udf vod x-oss-async-process";
+pub const OTHER_SELECTORS: &str = "accessPoint accessPointPolicy annotation asyncFetch attributes \
+    bucketArchiveDirectRead cloudboxes dataPipeline img legal-hold legalHold objectWorm qosRequester redundancyTransition \
+    requesterQosInfo resourcePool responseHeader retention rtc torrent udf userDefinedLogFieldsConfig x-oss-async-process";
 
 /// `NAME METHOD TARGET[?SELECTORS]`, one to a line.
 const UNBUILT: &str = include_str!("unbuilt.txt");

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use axum::response::Response;
-use http::Method;
+use http::{Method, StatusCode};
 
 use super::call::Call;
 use super::error::{Code, Error, Refusal, Result};
+use super::s3;
 use crate::wire::crypto;
 use crate::wire::reply::Reply;
 use crate::wire::xml_out::Xml;
@@ -27,7 +28,7 @@ pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
         bucket = call.address.bucket,
         key = call.address.key,
         status = reply.0.status().as_u16(),
-        code = refusal.as_ref().map(|refusal| <&str>::from(refusal.code)),
+        code = refusal.as_ref().map(|refusal| spell(call, refusal.code).1),
         caller = call.caller.identity.name(),
         micros = took.as_micros() as u64,
         id = %call.id,
@@ -35,17 +36,32 @@ pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
     );
     let reply =
         super::rules::cors::decorate(call, reply).header("server", "AliyunOSS").header("x-oss-request-id", &call.id);
-    reply.number("x-oss-server-time", took.as_millis()).0
+    let mut reply = reply.number("x-oss-server-time", took.as_millis());
+    if call.is_s3 {
+        s3::names::to_s3(reply.0.headers_mut());
+        if let Some((name, value)) =
+            call.checksum.as_ref().and_then(|checksum| checksum.get()).filter(|_| refusal.is_none())
+        {
+            reply.set(name, value.as_bytes());
+        }
+    }
+    reply.0
+}
+
+/// The status and the code, in the caller's dialect.
+fn spell(call: &Call, code: Code) -> (StatusCode, &'static str) {
+    if call.is_s3 { s3::names::error(code) } else { (code.status(), code.into()) }
 }
 
 pub fn refuse(call: &Call, refusal: &Refusal) -> Reply {
-    let reply = Reply::new(refusal.code.status()).maybe("x-oss-ec", refusal.ec);
+    let (status, code) = spell(call, refusal.code);
+    let reply = Reply::new(status).maybe("x-oss-ec", refusal.ec);
     let reply = refusal.headers.iter().fold(reply, |reply, (name, value)| reply.header(name, value));
     if refusal.code == Code::NotModified {
         return reply;
     }
     let mut xml = Xml::new("Error");
-    xml.text("Code", <&str>::from(refusal.code)).text("Message", &refusal.message);
+    xml.text("Code", code).text("Message", &refusal.message);
     xml.text("RequestId", &call.id).text("HostId", &call.host);
     match refusal.code {
         _ if !refusal.details.is_empty() => {}
@@ -58,7 +74,7 @@ pub fn refuse(call: &Call, refusal: &Refusal) -> Reply {
         _ => {}
     }
     for (name, value) in &refusal.details {
-        xml.text(name, value);
+        xml.text(if call.is_s3 && *name == "OSSAccessKeyId" { "AWSAccessKeyId" } else { name }, value);
     }
     xml.maybe("EC", refusal.ec);
     xml.maybe("RecommendDoc", refusal.ec.map(|ec| format!("https://api.aliyun.com/troubleshoot?q={ec}")));

@@ -22,7 +22,7 @@ use crate::wire::url::Query;
 pub const COPY_SOURCE: &str = "x-oss-copy-source";
 
 /// Parameters that select nothing, and that clients may send with an empty value.
-const PLAIN: &str = "continuation-token delimiter encoding-type fetch-owner key-marker marker max-keys max-parts \
+const PLAIN: &str = "bucket-region continuation-token delimiter encoding-type fetch-owner key-marker marker max-keys max-parts \
     max-uploads part-number-marker position prefix regionList security-token sequential start-after tag-key tag-value \
     upload-id-marker version-id-marker versionId x-oss-additional-headers";
 
@@ -83,6 +83,10 @@ static SELECTORS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
     let known = OPERATIONS.iter().flat_map(|operation| operation.selectors.split('&'));
     known.chain(operations::OTHER_SELECTORS.split(' ')).collect()
 });
+
+pub fn is_selector(parameter: &str) -> bool {
+    SELECTORS.contains(parameter)
+}
 
 pub fn is_plain(parameter: &str) -> bool {
     PLAIN.split(' ').any(|plain| plain == parameter)

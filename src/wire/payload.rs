@@ -13,11 +13,25 @@ use http_body_util::BodyExt;
 /// An unread body up to this size is read and dropped so that the connection can be used again.
 const DRAIN_LIMIT: u64 = 1 << 20;
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub enum PayloadError {
     Incomplete,
     TimedOut,
     TooLarge,
+    /// By a [`Filter`], with its dialect's own error.
+    Refused(axum::BoxError),
+}
+
+/// Unwraps or verifies a body on its way to the handler.
+pub trait Filter: Send {
+    /// Uses up some of `input`, and returns the data in that, which may be none.
+    fn feed(&mut self, input: &mut Bytes) -> Result<Bytes, PayloadError>;
+
+    /// Has the last word, before the handler learns that the body has ended.
+    fn finish(self: Box<Self>) -> Result<(), PayloadError>;
+
+    /// The length of the data, given that of the body.
+    fn declared_len(&self, framed: Option<u64>) -> Option<u64>;
 }
 
 pub struct Payload {
@@ -27,19 +41,48 @@ pub struct Payload {
     held_back: bool,
     ended: bool,
     broken: bool,
+    /// With the input that it has not used up yet.
+    filter: Option<(Box<dyn Filter>, Bytes)>,
 }
 
 impl Payload {
     pub fn new(body: Body, headers: &HeaderMap, idle: Duration) -> Self {
-        Self { ended: body.is_end_stream(), body, idle, held_back: headers.contains_key(EXPECT), broken: false }
+        Self {
+            ended: body.is_end_stream(),
+            body,
+            idle,
+            held_back: headers.contains_key(EXPECT),
+            broken: false,
+            filter: None,
+        }
+    }
+
+    pub fn filter(&mut self, filter: Box<dyn Filter>) {
+        self.filter = Some((filter, Bytes::new()));
     }
 
     /// The number of bytes still to come, when the request said.
     pub fn declared_len(&self) -> Option<u64> {
-        self.body.size_hint().exact()
+        let framed = self.body.size_hint().exact();
+        self.filter.as_ref().map_or(framed, |(filter, _)| filter.declared_len(framed))
     }
 
     pub async fn chunk(&mut self) -> Result<Option<Bytes>, PayloadError> {
+        while let Some((mut filter, mut input)) = self.filter.take() {
+            if input.is_empty() {
+                let Some(more) = self.raw_chunk().await? else { return filter.finish().map(|()| None) };
+                input = more;
+            }
+            let data = filter.feed(&mut input)?;
+            self.filter = Some((filter, input));
+            if !data.is_empty() {
+                return Ok(Some(data));
+            }
+        }
+        self.raw_chunk().await
+    }
+
+    async fn raw_chunk(&mut self) -> Result<Option<Bytes>, PayloadError> {
         self.held_back = false;
         while !self.ended {
             // Most frames have already arrived, and need no timer.
@@ -78,7 +121,7 @@ impl Payload {
     pub async fn settle(mut self, reply: &mut HeaderMap) {
         let mut budget = DRAIN_LIMIT;
         // Some clients declare a body that they never send.
-        self.idle = Duration::from_millis(200);
+        (self.idle, self.filter) = (Duration::from_millis(200), None);
         while !self.ended && !self.broken && !self.held_back && self.declared_len().unwrap_or(0) < budget {
             let chunk = self.chunk().await.ok().flatten().unwrap_or_default();
             budget = budget.saturating_sub(chunk.len() as u64);

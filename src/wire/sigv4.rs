@@ -12,7 +12,7 @@ pub struct Scope<'a> {
     pub terminator: &'a str,
     day: &'a str,
     /// All but the key id.
-    text: &'a str,
+    pub text: &'a str,
 }
 
 impl<'a> Scope<'a> {

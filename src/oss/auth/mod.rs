@@ -93,7 +93,7 @@ impl Claim<'_> {
         }
     }
 
-    fn credential(&self, call: &Call) -> Result<Credential> {
+    pub fn credential(&self, call: &Call) -> Result<Credential> {
         call.app.settings.accounts.credential(self.key_id, self.token, call.app.clock.now()).map_err(
             |error| match error {
                 CredentialError::UnknownKey => Code::InvalidAccessKeyId
@@ -179,12 +179,12 @@ pub fn check_expiry(expires: Time) -> Result<()> {
 }
 
 /// A parameter that a signed URL cannot do without.
-fn url_field<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
+pub fn url_field<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
     call.query.get(name).ok_or_else(|| Code::AccessDenied.because(format!("A signed URL needs the parameter {name}.")))
 }
 
 /// The date line of a V1 or V2 URL: its expiry, which must lie ahead.
-fn url_date<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
+pub fn url_date<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
     let text = url_field(call, name)?;
     let invalid = |_| Code::AccessDenied.because(format!("{name} must be a Unix time.")).ec("0002-00000070");
     check_expiry(Time::from_seconds(text.parse().map_err(invalid)?))?;
@@ -200,7 +200,7 @@ fn additional_names(list: Option<&str>) -> Vec<String> {
 }
 
 /// Writes `name:value` and a line feed for every `x-oss-` header and every other one that `also` picks, sorted.
-fn write_headers(text: &mut Vec<u8>, headers: &HeaderMap, also: impl Fn(&str) -> bool) {
+pub fn write_headers(text: &mut Vec<u8>, headers: &HeaderMap, also: impl Fn(&str) -> bool) {
     let mut names: Vec<_> = headers.keys().map(HeaderName::as_str).collect();
     names.retain(|name| name.starts_with("x-oss-") || also(name));
     names.sort_unstable();
@@ -215,7 +215,7 @@ fn write_headers(text: &mut Vec<u8>, headers: &HeaderMap, also: impl Fn(&str) ->
 }
 
 /// The four lines with which the signed text of V1 and V2 begins.
-fn opening_lines(call: &Call, date: &str) -> Vec<u8> {
+pub fn opening_lines(call: &Call, date: &str) -> Vec<u8> {
     let header = |name| call.headers.get(name).map_or(&b""[..], |value| value.as_bytes());
     let mut text = Vec::with_capacity(256);
     for line in [call.method.as_str().as_bytes(), header("content-md5"), header("content-type"), date.as_bytes()] {
@@ -226,7 +226,7 @@ fn opening_lines(call: &Call, date: &str) -> Vec<u8> {
 }
 
 /// `a&b=1`: a parameter without a value is its bare name.
-fn join_parameters<T: AsRef<str>>(parameters: &[(T, T)]) -> String {
+pub fn join_parameters<T: AsRef<str>>(parameters: &[(T, T)]) -> String {
     let write = |(name, value): &(T, T)| match value.as_ref() {
         "" => name.as_ref().to_owned(),
         value => format!("{}={value}", name.as_ref()),

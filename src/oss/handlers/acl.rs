@@ -37,15 +37,20 @@ pub fn put_object(call: &Call) -> Result<Reply> {
 }
 
 pub fn get_object(call: &Call) -> Result<Reply> {
-    let object = super::head_file(call)?;
-    Ok(about_version(call.bucket()?, &object.summary)
-        .body("application/xml", document(call, object.attributes.acl).finish()))
+    let (bucket, object) = (call.bucket()?, super::head_file(call)?);
+    // S3 has no word for an ACL that is inherited.
+    let acl = if call.is_s3 && object.attributes.acl == Acl::Default { bucket.acl } else { object.attributes.acl };
+    Ok(about_version(bucket, &object.summary).body("application/xml", document(call, acl).finish()))
 }
 
 fn document(call: &Call, acl: Acl) -> Xml {
     let mut xml = call.xml("AccessControlPolicy");
     write_owner(&mut xml);
-    write_grant(&mut xml, acl);
+    if call.is_s3 {
+        crate::oss::s3::documents::write_grants(&mut xml, acl)
+    } else {
+        write_grant(&mut xml, acl)
+    }
     xml
 }
 

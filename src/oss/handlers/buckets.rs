@@ -64,8 +64,13 @@ pub fn head(call: &Call) -> Result<Reply> {
 }
 
 pub fn list(call: &Call) -> Result<Reply> {
-    let (prefix, marker) = (key_text(call, "prefix")?, key_text(call, "marker")?);
-    let limit = call.number("max-keys", 1..=MAX_PAGE)?.unwrap_or(100) as usize;
+    let (marker, limit, next) = match call.is_s3 {
+        true => {
+            ("continuation-token", call.number("max-buckets", 1..=10_000)?.unwrap_or(u64::MAX), "ContinuationToken")
+        }
+        false => ("marker", call.number("max-keys", 1..=MAX_PAGE)?.unwrap_or(100), "NextMarker"),
+    };
+    let (prefix, marker, limit) = (key_text(call, "prefix")?, key_text(call, marker)?, limit as usize);
     let mut buckets = call.store().buckets();
     buckets.retain(|bucket| bucket.name.starts_with(prefix) && bucket.name.as_str() > marker);
     if let Some(key) = call.parameter("tag-key") {
@@ -81,7 +86,7 @@ pub fn list(call: &Call) -> Result<Reply> {
     if buckets.len() > limit {
         buckets.truncate(limit);
         xml.text("Prefix", prefix).text("Marker", marker).number("MaxKeys", limit).flag("IsTruncated", true);
-        xml.maybe("NextMarker", buckets.last().map(|bucket| &bucket.name));
+        xml.maybe(next, buckets.last().map(|bucket| &bucket.name));
     }
     write_owner(&mut xml);
     xml.nest("Buckets", |xml| {
@@ -126,7 +131,7 @@ fn setting(bucket: &Bucket, selector: &str, name: &str) -> Option<String> {
 }
 
 fn location_of(call: &Call) -> String {
-    format!("oss-{}", call.app.settings.reported_region())
+    format!("{}{}", if call.is_s3 { "" } else { "oss-" }, call.app.settings.reported_region())
 }
 
 fn write_bucket(call: &Call, xml: &mut Xml, bucket: &Bucket) {

@@ -15,19 +15,22 @@ pub const READ: Names = ["If-Match", "If-Unmodified-Since", "If-None-Match", "If
 /// Tests the conditions that fail with 412 before those that fail with 304. Of those, an ETag overrules a date,
 /// which cannot tell two writes in one second apart.
 pub fn check(call: &Call, [matches, unmodified, none_match, modified]: Names, object: &Summary) -> Result<()> {
-    let lists_etag = |name| call.header(name).map(|list| lists(list, &call.etag(object.etag)));
+    let lists_etag = |name| call.header(name).map(|list| lists(list, &call.etag_of(object)));
     let changed =
         |name| call.header(name).and_then(Time::parse_http).map(|time| object.modified.seconds() > time.seconds());
     let failed = |name| Err(Code::PreconditionFailed.because("A condition does not hold.").detail("Condition", name));
     if lists_etag(matches) == Some(false) {
         return failed(matches);
     }
-    if changed(unmodified) == Some(true) {
+    if changed(unmodified) == Some(true) && !(call.is_s3 && lists_etag(matches).is_some()) {
         return failed(unmodified);
     }
     if lists_etag(none_match).or(changed(modified).map(|changed| !changed)) == Some(true) {
+        if call.is_s3 && call.method == "PUT" {
+            return failed(if lists_etag(none_match).is_some() { none_match } else { modified });
+        }
         let error = Code::NotModified.because("The object has not changed.");
-        return Err(error.header("etag", call.etag(object.etag)).header("last-modified", object.modified.http()));
+        return Err(error.header("etag", call.etag_of(object)).header("last-modified", object.modified.http()));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ use super::paging::Encoding;
 use super::{Call, Error, Reply, Result};
 use crate::oss::authorise::DELETE;
 use crate::oss::call::{parse_key, parse_version};
+use crate::oss::s3;
 use crate::store::{ObjectKey, VersionId};
 use crate::wire::xml_in::{Element, Malformed};
 
@@ -11,7 +12,11 @@ const MAX_ENTRIES: usize = 1000;
 
 pub fn handle(call: &Call, body: &[u8]) -> Result<Reply> {
     if call.declared_md5()?.is_none() {
-        return Err(Error::missing("Content-MD5").ec("0016-00000606"));
+        let refusal = Error::missing("Content-MD5").ec("0016-00000606");
+        if call.checksum.is_none() {
+            return Err(refusal);
+        }
+        s3::tolerate(call, s3::Habit::BatchWithoutMd5, refusal)?;
     }
     let encoding = Encoding::parse(call.parameter("encoding-type").or(call.header("encoding-type")))?;
     let (quiet, entries) = parse(body)?;
@@ -21,7 +26,7 @@ pub fn handle(call: &Call, body: &[u8]) -> Result<Reply> {
     }
     let results = call.store().delete_all(bucket, &entries)?;
     if quiet {
-        return Ok(Reply::ok());
+        return Ok(if call.is_s3 { Reply::xml(call.xml("DeleteResult")) } else { Reply::ok() });
     }
     let mut xml = call.xml("DeleteResult");
     encoding.announce(&mut xml);

@@ -43,6 +43,11 @@ fn open(call: &Call) -> Result<(Object, Content)> {
         call.authorise(READ, bucket, &index, None)?;
         found = store.get(bucket, &index, None);
     }
+    // To an S3 client, a directory is the key that ends in a slash, and no other.
+    if call.is_s3 && !key.ends_with('/') && found.as_ref().is_ok_and(|(object, _)| object.summary.directory().is_some())
+    {
+        return Err(StoreError::NoSuchKey.into());
+    }
     follow(call, bucket, found?)
 }
 
@@ -82,7 +87,7 @@ fn select(call: &Call, object: &Object, content: &mut Content) -> Result<Reply> 
     let mut reply = about_version(call.bucket()?, summary)
         .header("content-type", if is_directory { "application/x-directory" } else { "application/octet-stream" })
         .header("accept-ranges", "bytes")
-        .header("etag", call.etag(summary.etag))
+        .header("etag", call.etag_of(summary))
         .header("last-modified", summary.modified.http())
         .header("x-oss-object-type", type_name(summary.kind))
         .header("x-oss-storage-class", call.class_name(summary.class))

@@ -84,7 +84,7 @@ fn contents(call: &Call, mut xml: Xml, listing: &Listing<'_>, page: &Page<Summar
 fn write_summary(call: &Call, xml: &mut Xml, summary: &Summary) {
     xml.text("LastModified", summary.modified.iso());
     if summary.kind != Kind::Marker {
-        xml.text("ETag", if summary.directory().is_some() { String::new() } else { call.etag(summary.etag) });
+        xml.text("ETag", if summary.directory().is_some() { String::new() } else { call.etag_of(summary) });
         xml.text("Type", type_name(summary.kind)).number("Size", summary.size);
         xml.text("StorageClass", call.class_name(summary.class))
             .maybe("RestoreInfo", super::restore::state(call, summary));

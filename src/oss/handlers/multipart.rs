@@ -52,8 +52,12 @@ pub fn copy_part(call: &Call) -> Result<Reply> {
     call.store().upload_awaiting(named(call)?, number)?;
     let Source { object, mut content, version, .. } = Source::open(call, super::get::follow)?;
     let size = object.summary.size;
-    let wanted = call.header("x-oss-copy-source-range").and_then(ByteRange::parse);
-    let range = wanted.filter(|range| range.fits(size)).and_then(|range| range.within(size)).unwrap_or(0..size);
+    let wanted = call.header("x-oss-copy-source-range");
+    let range = wanted.and_then(ByteRange::parse).filter(|range| range.fits(size)).and_then(|range| range.within(size));
+    if let Some(text) = wanted.filter(|_| call.is_s3 && range.is_none()) {
+        return Err(Error::argument("x-amz-copy-source-range", text, "The range must lie within the source."));
+    }
+    let range = range.unwrap_or(0..size);
     if range.end - range.start > put::MAX_UPLOAD {
         return Err(Code::EntityTooLarge.because("A part holds at most 5 GB."));
     }
@@ -87,8 +91,15 @@ pub async fn complete(call: &Call, payload: &mut Payload) -> Result<Reply> {
         true => Some(tokio::task::block_in_place(|| store.read_parts(upload, &parts)?.digests())?.0),
         false => None,
     };
-    let texts: String = parts.iter().map(|(_, md5)| hex::encode_upper(md5)).collect();
-    let etag = ETag { digest: crypto::md5(texts.as_bytes()), parts: parts.len() as u16 };
+    if call.is_s3 {
+        tokio::task::block_in_place(|| crate::oss::s3::checksum::check_parts(call, upload, &parts))?;
+    }
+    // OSS hashes its parts' digests as text, and S3 as bytes.
+    let digests: Vec<_> = parts.iter().flat_map(|(_, md5)| *md5).collect();
+    let etag = ETag {
+        digest: crypto::md5(&if call.is_s3 { digests } else { hex::encode_upper(digests).into() }),
+        parts: parts.len() as u16,
+    };
     let (overwrite, acl) = (attributes::overwrite(call, &call.headers)?, call.choice("x-oss-object-acl")?);
     let object = store.complete_upload(upload, &Completion { parts: &parts, etag, md5, overwrite, acl })?;
     let mut xml = call.xml("CompleteMultipartUploadResult");

@@ -1,7 +1,7 @@
 //! ListMultipartUploads and ListParts.
 
 use super::multipart::{MAX_PARTS, named, part_etag};
-use super::paging::{Encoding, Listing, MAX_PAGE, key_text};
+use super::paging::{Encoding, Listing, MAX_PAGE, key_text, page_size};
 use super::{Call, Reply, Result};
 
 pub fn uploads(call: &Call) -> Result<Reply> {
@@ -29,7 +29,7 @@ pub fn uploads(call: &Call) -> Result<Reply> {
 
 pub fn parts(call: &Call) -> Result<Reply> {
     let marker = call.number("part-number-marker", 0..=MAX_PARTS)?.unwrap_or(0) as u16;
-    let limit = call.number("max-parts", 0..=MAX_PAGE)?.unwrap_or(MAX_PAGE) as usize;
+    let limit = page_size(call, "max-parts", MAX_PAGE)?;
     let encoding = Encoding::of(call)?;
     let (upload, mut parts) = call.store().parts(named(call)?)?;
     parts.retain(|part| part.number > marker);

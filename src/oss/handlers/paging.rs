@@ -50,6 +50,12 @@ pub fn key_text<'a>(call: &'a Call, name: &str) -> Result<&'a str> {
     }
 }
 
+/// S3 gives a full page by default, and when asked for more.
+pub fn page_size(call: &Call, name: &str, default: u64) -> Result<usize> {
+    let (most, default) = if call.is_s3 { (i32::MAX as u64, MAX_PAGE) } else { (MAX_PAGE, default) };
+    Ok(call.number(name, 0..=most)?.unwrap_or(default).min(MAX_PAGE) as usize)
+}
+
 pub struct Listing<'a> {
     pub query: ListQuery<'a>,
     pub encoding: Encoding,
@@ -57,7 +63,7 @@ pub struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn parse(call: &'a Call, marker: &'a str, limit: &str, default: u64) -> Result<Self> {
-        let limit = call.number(limit, 0..=MAX_PAGE)?.unwrap_or(default) as usize;
+        let limit = page_size(call, limit, default)?;
         let query =
             ListQuery { prefix: key_text(call, "prefix")?, delimiter: key_text(call, "delimiter")?, marker, limit };
         Ok(Self { query, encoding: Encoding::of(call)? })

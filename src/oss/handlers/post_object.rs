@@ -11,9 +11,10 @@ use super::{Call, Code, Error, Reply, Result, attributes, multipart, put};
 use crate::oss::auth::form::{self, Fields};
 use crate::oss::authorise::WRITE;
 use crate::oss::call::parse_key;
+use crate::oss::s3;
 use crate::store::{Incoming, Kind, Object, ObjectKey, Staged};
 use crate::wire::payload::Payload;
-use crate::wire::url;
+use crate::wire::{header_text, url};
 
 const MAX_NAME: usize = 8 << 10;
 const MAX_VALUE: usize = 2 << 20;
@@ -48,11 +49,13 @@ pub async fn handle(call: &mut Call, payload: &mut Payload) -> Result<Reply> {
     });
     let mut parts = Multipart::new(stream, boundary);
     let (mut fields, file) = read_fields(&mut parts).await?;
-    let file_type = file.content_type().map(ToString::to_string);
+    let (file_type, sent) = (file.content_type().map(ToString::to_string), fields.keys().cloned().collect::<Vec<_>>());
+    call.is_s3 |= s3::auth::is_form(&fields);
     if let Some(name) = fields.get("x-oss-content-type").or(fields.get("content-type")).cloned().or(file_type) {
         fields.insert("content-type".into(), name);
     }
-    call.caller = form::authenticate(call, &fields)?;
+    call.caller =
+        if s3::auth::is_form(&fields) { s3::auth::form(call, &fields) } else { form::authenticate(call, &fields) }?;
     let policy = fields.get("policy").map(|text| PostPolicy::parse(text)).transpose()?.unwrap_or_default();
     let key = fields.get("key").ok_or_else(|| Error::argument("key", "", "The form needs a key before its file."))?;
     policy.check(&call.address.bucket, &fields)?;
@@ -60,8 +63,15 @@ pub async fn handle(call: &mut Call, payload: &mut Payload) -> Result<Reply> {
     let cut = |text: &str| text[..text.ceil_char_boundary(2 * ObjectKey::MAX_BYTES)].to_owned();
     let key = parse_key(cut(key).replace("${filename}", &cut(file.file_name().unwrap_or_default())))?;
     (call.address.key, call.key) = (key.to_string(), Some(key));
-    let headers = as_headers(&fields)?;
-    call.new_tags = fields.get("x-oss-tagging").map(|text| crate::oss::tags::of_header(text)).transpose()?;
+    if call.is_s3 {
+        policy.check_coverage(&sent)?;
+        s3::adapt_form(&mut fields)?;
+    }
+    let mut headers = as_headers(&fields)?;
+    if call.is_s3 {
+        s3::names::to_oss(&mut headers, false)?;
+    }
+    call.new_tags = header_text(&headers, "x-oss-tagging").map(crate::oss::tags::of_header).transpose()?;
     let call = &*call;
     call.authorise(WRITE, call.bucket()?, call.key()?, None)?;
     call.check_bucket_rules(call.bucket()?)?;
@@ -105,7 +115,10 @@ async fn read_fields<'a>(parts: &mut Multipart<'a>) -> Result<(Fields, Field<'a>
 /// The fields that stand for the headers of a PutObject or of its reply.
 fn as_headers(fields: &Fields) -> Result<HeaderMap> {
     let is_header = |name: &str| {
-        name.starts_with("x-oss-") || name == "success_action_redirect" || attributes::STORED.contains(&name)
+        name.starts_with("x-oss-")
+            || name.starts_with("x-amz-")
+            || name == "success_action_redirect"
+            || attributes::STORED.contains(&name)
     };
     let convert = |(name, value): (&String, &String)| {
         let header = HeaderName::try_from(name).ok().zip(HeaderValue::from_bytes(value.as_bytes()).ok());

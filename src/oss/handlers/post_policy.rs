@@ -69,6 +69,21 @@ impl PostPolicy {
         Some(())
     }
 
+    /// S3 demands a condition for each field of a signed form, so that none can be added.
+    pub fn check_coverage(&self, names: &[String]) -> Result<()> {
+        let is_covered = |name: &&String| {
+            matches!(name.as_str(), "policy" | "signature" | "awsaccesskeyid" | "x-amz-signature")
+                || name.starts_with("x-ignore-")
+                || self.conditions.iter().any(|condition| condition.field == **name)
+        };
+        match names.iter().find(|name| self.expires.is_some() && !is_covered(name)) {
+            Some(name) => {
+                Err(Code::AccessDenied.because(format!("Invalid according to Policy: Extra input fields: {name}")))
+            }
+            None => Ok(()),
+        }
+    }
+
     pub fn check(&self, bucket: &str, fields: &Fields) -> Result<()> {
         let refuse = |why: String| Err(Code::AccessDenied.because(format!("Invalid according to Policy: {why}")));
         if self.expires.is_some_and(|expires| expires < Time::real()) {
