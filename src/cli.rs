@@ -1,13 +1,15 @@
 //! The command line: parses it, runs the server until a signal comes, and reports failures.
 
-use std::io::Write;
+use std::io::{Read, Write};
+use std::net::TcpStream;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{Parser, Subcommand};
 use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::config::{ConfigError, Options, Settings};
+use crate::config::{ConfigError, Options, Settings, reachable};
 use crate::server::{Running, StartError};
 use crate::{logging, store};
 
@@ -29,6 +31,11 @@ enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Ask the server that has these settings whether it is up, and exit with 1 if not
+    Health {
+        #[command(flatten)]
+        options: Options,
+    },
 }
 
 /// The whole of the binary's `main`. Not part of the stable API.
@@ -36,6 +43,7 @@ pub fn run_command_line() -> ExitCode {
     let line = CommandLine::parse();
     let outcome = match line.command {
         None => serve(line.options),
+        Some(Command::Health { options }) => health(options),
         Some(Command::Check { dir, options }) => check(Options { data_dir: dir.or(options.data_dir), ..options }),
     };
     outcome.unwrap_or_else(|error| {
@@ -54,16 +62,37 @@ fn serve(options: Options) -> Result<ExitCode, StartError> {
         let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
         // With a handler, a write past the limit on file sizes is an error instead of the end of the process.
         let _too_large = signal(SignalKind::from_raw(Signal::XFSZ.as_raw()))?;
-        let server = Running::start(settings).await?;
+        let mut signalled = std::pin::pin!(async {
+            tokio::select! {
+                _ = interrupt.recv() => {}
+                _ = terminate.recv() => {}
+            }
+        });
+        let server = tokio::select! {
+            () = &mut signalled => return Ok(ExitCode::SUCCESS),
+            started = Running::start(settings) => started?,
+        };
         let mut stdout = std::io::stdout();
-        writeln!(stdout, "localoss listening on {}", server.endpoint()).and_then(|()| stdout.flush())?;
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
+        writeln!(stdout, "localoss listening on {}", server.endpoint).and_then(|()| stdout.flush())?;
+        signalled.await;
         server.stop().await;
         Ok(ExitCode::SUCCESS)
     })
+}
+
+fn health(options: Options) -> Result<ExitCode, StartError> {
+    const PATIENCE: Duration = Duration::from_secs(3);
+    let address = reachable(Settings::resolve(options)?.listen);
+    let ask = || {
+        let (mut stream, mut reply) = (TcpStream::connect_timeout(&address, PATIENCE)?, String::new());
+        stream.set_read_timeout(Some(PATIENCE))?;
+        stream.write_all(b"GET /_localoss/health HTTP/1.0\r\n\r\n")?;
+        stream.take(4096).read_to_string(&mut reply)?;
+        if reply.contains(r#""status":"ok""#) { Ok(()) } else { Err(std::io::Error::other("something else answered")) }
+    };
+    ask().map_err(|error| ConfigError(format!("no healthy server on {address}: {error}")))?;
+    writeln!(std::io::stdout(), "ok")?;
+    Ok(ExitCode::SUCCESS)
 }
 
 fn check(options: Options) -> Result<ExitCode, StartError> {

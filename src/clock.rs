@@ -106,6 +106,10 @@ impl Clock {
     pub fn advance(&self, seconds: u64) {
         self.offset_seconds.fetch_add(seconds, Ordering::Relaxed);
     }
+
+    pub fn set_offset(&self, seconds: u64) {
+        self.offset_seconds.store(seconds, Ordering::Relaxed);
+    }
 }
 
 #[cfg(test)]

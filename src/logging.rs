@@ -7,6 +7,8 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use tracing::level_filters::LevelFilter;
 
+use crate::journal::Event;
+
 const FLUSH_EVERY: Duration = Duration::from_millis(20);
 /// Lines are dropped beyond this backlog, which builds up only when nobody reads stderr.
 const MAX_BACKLOG: usize = 8 << 20;
@@ -27,6 +29,11 @@ impl Write for Buffer {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+pub fn request(event: &Event<&str>) {
+    let Event { operation, bucket, key, status, code, caller, request_id, reason, took, .. } = *event;
+    tracing::info!(%operation, bucket, key, status, code, caller, micros = took.as_micros() as u64, id = %request_id, reason);
 }
 
 /// Writes a line at once, so that it is there before the ready line. `--log` off or error silences it.

@@ -11,6 +11,7 @@ use super::route::{Level, Operation};
 use super::sas::Grant;
 use crate::app::{App, Peer};
 use crate::clock::Time;
+use crate::faults::Armed;
 use crate::store::{Bucket, SharePath, Store};
 use crate::wire::header_text;
 use crate::wire::url::Query;
@@ -35,6 +36,7 @@ pub struct Call {
     pub operation: Option<&'static Operation>,
     pub caller: Caller,
     pub snapshot: Option<Time>,
+    pub fault: Option<Box<Armed>>,
 }
 
 impl Call {
@@ -54,6 +56,7 @@ impl Call {
             operation: None,
             caller: Caller::Anonymous,
             snapshot: None,
+            fault: None,
         }
     }
 

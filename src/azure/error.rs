@@ -1,7 +1,7 @@
 //! The one table from error to status and code.
 
 use http::StatusCode;
-use strum::{EnumString, IntoStaticStr};
+use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use crate::store::StoreError;
 use crate::wire::payload::PayloadError;
@@ -9,7 +9,7 @@ use crate::wire::payload::PayloadError;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Each variant is spelled as it is on the wire.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
 pub enum Code {
     AuthenticationFailed,
     AuthorizationFailure,
@@ -73,6 +73,17 @@ impl Code {
         }
     }
 
+    /// For a fault that names another dialect's code.
+    pub fn nearest(status: StatusCode) -> Self {
+        match status.as_u16() {
+            403 => Self::AuthorizationFailure,
+            404 => Self::ResourceNotFound,
+            503 => Self::ServerBusy,
+            500.. => Self::InternalError,
+            _ => Self::InvalidInput,
+        }
+    }
+
     pub fn because(self, message: impl Into<String>) -> Error {
         Error { code: self, message: message.into(), details: Vec::new() }
     }
@@ -112,10 +123,10 @@ impl Error {
         self
     }
 
-    /// For the log: why a caller was refused, or what failed.
-    pub fn reason(&self) -> Option<&str> {
+    /// For the journal.
+    pub fn reason(&self) -> &str {
         let detail = self.details.iter().find(|(name, _)| *name == AUTHENTICATION_DETAIL).map(|(_, text)| &**text);
-        detail.or(matches!(self.code.status().as_u16(), 403 | 500).then_some(&self.message))
+        detail.unwrap_or(&self.message)
     }
 }
 

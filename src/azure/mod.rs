@@ -22,9 +22,11 @@ use crate::wire::payload::Payload;
 use crate::wire::reply::Reply;
 use crate::wire::url::Query;
 use call::{Call, Caller};
-use error::{Code, Error, Result};
+pub use error::Code;
+use error::{Error, Result};
 use names::Address;
 use route::{Handler, Operation};
+pub use sas::presign;
 
 pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
     let started = Instant::now();
@@ -33,7 +35,7 @@ pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
     let metadata_names = header_case::as_sent(&head.headers, &head.extensions, handlers::METADATA).await;
     let mut call = Call::new(app, peer, head.method, head.headers, metadata_names);
     let outcome = match admit(&mut call, &head.uri) {
-        Ok(operation) => handle(&call, operation, &mut payload).await,
+        Ok(operation) => handle(&mut call, operation, &mut payload).await,
         Err(error) => Err(error),
     };
     let mut response = render::finish(&call, outcome, started.elapsed()).await;
@@ -53,6 +55,7 @@ fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
     let operation = route::route(call);
     call.operation = operation.as_ref().ok().copied();
     call.caller = match call.header("authorization") {
+        _ if call.peer.internal => Caller::Key,
         Some(value) => shared_key::verify(call, value, uri.path()).map(|()| Caller::Key)?,
         None if call.query.has("sig") => Caller::Sas(sas::verify(call, &call.query, &call.address)?),
         None => return Err(Code::NoAuthenticationInformation.because("Sign the request with Shared Key or a SAS.")),
@@ -73,10 +76,14 @@ fn admit(call: &mut Call, uri: &Uri) -> Result<&'static Operation> {
     Ok(operation)
 }
 
+pub fn operation_names() -> impl Iterator<Item = &'static str> {
+    route::OPERATIONS.iter().map(|operation| operation.name)
+}
+
 fn check_common_fields(call: &Call) -> Result<()> {
     const VERSION: &str = "x-ms-version";
     match call.header(VERSION) {
-        None if matches!(call.caller, Caller::Key) => return Err(Error::missing(VERSION)),
+        None if matches!(call.caller, Caller::Key) && !call.peer.internal => return Err(Error::missing(VERSION)),
         Some(text) if !names::is_version(text) => {
             return Err(Error::header(VERSION, text, "A version is a date, such as 2025-01-05."));
         }
@@ -94,7 +101,15 @@ fn check_common_fields(call: &Call) -> Result<()> {
     }
 }
 
-async fn handle(call: &Call, operation: &Operation, payload: &mut Payload) -> Result<Reply> {
+async fn handle(call: &mut Call, operation: &Operation, payload: &mut Payload) -> Result<Reply> {
+    if !call.peer.internal {
+        call.fault = call.app.faults.draw(operation.name, &call.address.share, &call.address.path);
+    }
+    if let Some(fault) = &call.fault
+        && let Some(name) = fault.before().await
+    {
+        return Err(name.parse().unwrap_or(Code::nearest(fault.status)).because(fault.explanation()));
+    }
     let reply = match operation.handler {
         Handler::Plain(handler) => handler(call),
         Handler::Stream(handler) => handler(call, payload).await,

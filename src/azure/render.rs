@@ -1,4 +1,4 @@
-//! Turns a call's outcome into the reply on the wire and its line in the log.
+//! Turns a call's outcome into the reply on the wire and its entry in the journal.
 
 use std::time::Duration;
 
@@ -8,6 +8,8 @@ use super::call::{Call, Caller};
 use super::error::{Error, Result};
 use super::names;
 use crate::clock::Time;
+use crate::faults;
+use crate::journal::Event;
 use crate::wire::header_case;
 use crate::wire::reply::Reply;
 use crate::wire::xml_out::Xml;
@@ -25,21 +27,6 @@ pub async fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Resp
         Ok(reply) => (reply, None),
         Err(error) => (refuse(call, &error), Some(error)),
     };
-    tracing::info!(
-        operation = %call.operation.map_or("-", |operation| operation.name),
-        bucket = call.address.share,
-        key = call.address.path,
-        status = reply.0.status().as_u16(),
-        code = error.as_ref().map(|error| <&str>::from(error.code)),
-        caller = match call.caller {
-            Caller::Anonymous => "anonymous",
-            Caller::Key => "root",
-            Caller::Sas(_) => "sas",
-        },
-        micros = took.as_micros() as u64,
-        id = %call.id,
-        reason = error.as_ref().and_then(Error::reason),
-    );
     let version = call.header("x-ms-version").or(call.query.get("sv")).filter(|text| names::is_version(text));
     let is_echoed = |id: &&str| id.len() <= 1024 && id.bytes().all(|byte| (b' '..=b'~').contains(&byte));
     let Reply(mut response) = reply
@@ -52,7 +39,33 @@ pub async fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Resp
             .extensions_mut()
             .extend(header_case::spelling(&names.iter().map(String::as_str).collect::<Vec<_>>()).await);
     }
+    if let Some(fault) = &call.fault {
+        fault.spoil(&call.method, &mut response);
+    }
+    if !call.peer.internal && !call.fault.as_ref().is_some_and(|fault| fault.is_abandoned()) {
+        record(call, &response, error.as_ref(), took);
+    }
     response
+}
+
+fn record(call: &Call, response: &Response, error: Option<&Error>, took: Duration) {
+    let fault = call.fault.as_ref().map(|fault| fault.explanation());
+    call.app.journal.record(&Event {
+        dialect: "azure",
+        operation: call.operation.map_or("-", |operation| operation.name),
+        bucket: &call.address.share,
+        key: &call.address.path,
+        status: faults::status_seen(response),
+        code: error.map(|error| error.code.into()),
+        caller: match call.caller {
+            Caller::Anonymous => "anonymous",
+            Caller::Key => "root",
+            Caller::Sas(_) => "sas",
+        },
+        request_id: &call.id,
+        reason: error.map(Error::reason).or(fault.as_deref()),
+        took,
+    });
 }
 
 fn refuse(call: &Call, error: &Error) -> Reply {

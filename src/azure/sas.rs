@@ -8,7 +8,8 @@ use super::names::{self, Address};
 use super::route::Level;
 use super::shared_key;
 use crate::clock::Time;
-use crate::wire::url::Query;
+use crate::config::Settings;
+use crate::wire::url::{self, Query};
 
 /// The parameters of a service SAS that set a download's headers.
 pub const OVERRIDES: [(&str, &str); 5] = [
@@ -62,7 +63,7 @@ impl Grant {
 }
 
 /// What the signature in `query` covers, as a SAS for `address`.
-pub fn string_to_sign(account: &str, query: &Query, address: &Address) -> Result<(Scope, String)> {
+fn string_to_sign(account: &str, query: &Query, address: &Address) -> Result<(Scope, String)> {
     let get = |name| query.get(name).unwrap_or_default();
     let lines =
         |names: &str| names.split(' ').map(|name| query.get(name).unwrap_or_default()).collect::<Vec<_>>().join("\n");
@@ -87,6 +88,20 @@ pub fn string_to_sign(account: &str, query: &Query, address: &Address) -> Result
         "f" => (Scope::File, service(&format!("/{}", address.given))),
         _ => return Err(Error::unauthenticated("A SAS needs sr=s or sr=f, or else ss and srt.")),
     })
+}
+
+/// The path and the query of a download that the account's key signs.
+pub fn presign(settings: &Settings, share: &str, path: &str, mut query: Query, seconds: u64) -> Option<String> {
+    let (account, expiry) = (&settings.azure.account, Time::real().plus(seconds).iso().replace(".000", ""));
+    query.0.extend(
+        [("sv", super::render::VERSION), ("sr", "f"), ("sp", "r"), ("se", &expiry)]
+            .map(|(name, value)| (name.into(), value.into())),
+    );
+    let (_, text) =
+        string_to_sign(account, &query, &Address { share: share.into(), path: path.into(), given: path.into() })
+            .ok()?;
+    query.0.push(("sig".into(), shared_key::sign(settings, text.as_bytes())));
+    Some(format!("/{account}/{}/{}?{}", url::encode(share), url::encode_path(path), query.canonical_text("")))
 }
 
 pub fn verify(call: &Call, query: &Query, address: &Address) -> Result<Grant> {

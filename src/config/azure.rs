@@ -1,6 +1,6 @@
 //! The Azure Files listener and its one account.
 
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::SocketAddr;
 
 use super::ConfigError;
 use crate::wire::crypto;
@@ -33,10 +33,8 @@ impl Azure {
     }
 
     /// It holds the key only if that is no secret.
-    pub fn connection_string(&self, scheme: &str, mut address: SocketAddr) -> String {
-        if address.ip().is_unspecified() {
-            address.set_ip(Ipv4Addr::LOCALHOST.into());
-        }
+    pub fn connection_string(&self, scheme: &str, address: SocketAddr) -> String {
+        let address = super::reachable(address);
         let (account, key) =
             (&self.account, if self.has_known_key() { format!("AccountKey={KNOWN_KEY};") } else { String::new() });
         format!(

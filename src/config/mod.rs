@@ -4,7 +4,7 @@ mod azure;
 mod buckets;
 mod options;
 
-use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -40,6 +40,8 @@ pub struct Settings {
     pub buckets: Vec<BucketSpec>,
     /// The certificate and its key.
     pub tls: Option<(PathBuf, PathBuf)>,
+    pub seed: Option<PathBuf>,
+    pub control: bool,
     pub strict: bool,
     pub azure: Azure,
     pub callback_hosts: AllowList,
@@ -73,6 +75,8 @@ impl Settings {
             let policies = policies.map_err(|why| ConfigError(format!("role {:?}: {why}", role.name)))?;
             accounts.roles.insert(role.name, policies);
         }
+        let tables = file.buckets.into_iter().map(|table| table.resolve(base));
+        let tables: Vec<_> = tables.collect::<Result<_, _>>().map_err(ConfigError)?;
         // A directory given by flag or variable beats `ephemeral` in the file.
         let ephemeral = given.ephemeral.or(file.ephemeral.filter(|_| given.data_dir.is_none())) == Some(true);
         let region = not_empty("region", given.region.or(file.region))?;
@@ -87,7 +91,9 @@ impl Settings {
                 Some(true) => Durability::PowerLoss,
                 _ => Durability::ProcessKill,
             },
-            buckets: either(given.bucket, file.bucket),
+            buckets: tables.into_iter().chain(either(given.bucket, file.bucket)).collect(),
+            seed: path(given.seed, file.seed),
+            control: given.control.or(file.control) != Some(false),
             tls: match (path(given.tls_cert, file.tls_cert), path(given.tls_key, file.tls_key)) {
                 (None, None) => None,
                 (Some(certificate), Some(key)) => Some((certificate, key)),
@@ -125,6 +131,15 @@ impl Settings {
     /// The region that replies name.
     pub fn reported_region(&self) -> &str {
         self.region.as_deref().unwrap_or("cn-hangzhou")
+    }
+}
+
+/// Where a client on this machine finds a listener.
+pub fn reachable(listen: SocketAddr) -> SocketAddr {
+    match listen.ip() {
+        ip if !ip.is_unspecified() => listen,
+        ip if ip.is_ipv4() => (Ipv4Addr::LOCALHOST, listen.port()).into(),
+        _ => (Ipv6Addr::LOCALHOST, listen.port()).into(),
     }
 }
 

@@ -8,7 +8,7 @@ use clap::builder::BoolishValueParser;
 use clap::{Arg, Args, ValueEnum};
 use serde::Deserialize;
 
-use super::BucketSpec;
+use super::buckets::{BucketSpec, BucketTable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -84,6 +84,12 @@ pub struct Options {
     /// Make NAME[:hns|:versioned|:public-read] at start if it is missing (repeats)
     #[arg(long, env = "LOCALOSS_BUCKET", value_name = "SPEC", value_delimiter = ',')]
     pub bucket: Vec<BucketSpec>,
+    /// Load DIR/BUCKET/KEY... at start, each file once per data directory
+    #[arg(long, env = "LOCALOSS_SEED", value_name = "DIR")]
+    pub seed: Option<PathBuf>,
+    /// Serve the control API and the console under /_localoss/ [default: true]
+    #[arg(long, env = "LOCALOSS_CONTROL", switch = true)]
+    pub control: Option<bool>,
     /// Serve HTTPS too, with this PEM certificate chain
     #[arg(long, env = "LOCALOSS_TLS_CERT", value_name = "FILE")]
     #[serde(alias = "tls_cert")]
@@ -131,6 +137,8 @@ pub struct Options {
     pub users: Vec<UserEntry>,
     #[arg(skip)]
     pub roles: Vec<RoleEntry>,
+    #[arg(skip)]
+    pub buckets: Vec<BucketTable>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

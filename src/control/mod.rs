@@ -1,28 +1,26 @@
 //! The control API under `/_localoss/`, in JSON.
 
+mod faults;
 mod guard;
+mod observe;
+mod state;
 
 use std::sync::Arc;
 
-use axum::body::Bytes;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
-use axum::routing::{get, post};
+use axum::routing::{delete, get, post, put};
 use axum::{Json, Router, middleware};
 use http::StatusCode;
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::app::App;
-use crate::clock::DAY;
 use crate::store::StoreError;
 use crate::{oss, outbound};
 
 /// No bucket's name can hold `_`, so this hides none.
 pub const PREFIX: &str = "/_localoss";
-/// Far enough for any retention period, and well short of where version stamps overflow.
-const MAX_OFFSET: u64 = 200 * 365 * DAY;
 
 type Shared = State<Arc<App>>;
 type Answer<T = Json<Value>> = Result<T, Failure>;
@@ -32,6 +30,14 @@ struct Failure(StatusCode, String);
 impl Failure {
     fn invalid(why: impl ToString) -> Self {
         Self(StatusCode::BAD_REQUEST, why.to_string())
+    }
+
+    fn internal(why: impl ToString) -> Self {
+        Self(StatusCode::INTERNAL_SERVER_ERROR, why.to_string())
+    }
+
+    fn absent(what: &str) -> Self {
+        Self(StatusCode::NOT_FOUND, what.into())
     }
 }
 
@@ -49,15 +55,28 @@ impl IntoResponse for Failure {
 }
 
 pub fn router(app: &Arc<App>) -> Router {
+    let open = Router::new()
+        .route("/_localoss/health", get(async || Json(json!({"status": "ok", "version": env!("CARGO_PKG_VERSION")}))))
+        .route(outbound::PUBLIC_KEY_PATH, get(async || outbound::public_key().map_err(Failure::internal)));
+    if !app.settings.control {
+        return open.fallback(async || Failure::absent("The control API is switched off."));
+    }
     let guarded = Router::new()
-        .route("/clock", post(advance_clock).get(clock))
-        .route_layer(middleware::from_fn_with_state(Arc::clone(app), guard::check));
-    let key = async || outbound::public_key().map_err(|why| Failure(StatusCode::INTERNAL_SERVER_ERROR, why));
-    Router::new()
-        .nest(PREFIX, guarded)
-        .route(outbound::PUBLIC_KEY_PATH, get(key))
-        .fallback(async || Failure(StatusCode::NOT_FOUND, "The control API has no such path.".into()))
-        .with_state(Arc::clone(app))
+        .route("/reset", post(state::reset))
+        .route("/snapshots", get(state::snapshots))
+        .route("/snapshots/{name}", put(state::save).delete(state::forget))
+        .route("/snapshots/{name}/restore", post(state::restore))
+        .route("/clock", post(state::advance_clock).get(state::clock))
+        .route("/faults", post(faults::arm).get(faults::list).delete(faults::disarm_all))
+        .route("/faults/{id}", delete(faults::disarm))
+        .route("/requests", get(observe::requests))
+        .route("/metrics", get(observe::metrics))
+        .method_not_allowed_fallback(async || {
+            Failure(StatusCode::METHOD_NOT_ALLOWED, "This path takes another method.".into())
+        })
+        .route_layer(middleware::from_fn_with_state(Arc::clone(app), guard::check))
+        .with_state(Arc::clone(app));
+    open.nest(PREFIX, guarded).fallback(async || Failure::absent("The control API has no such path."))
 }
 
 /// Reads JSON whatever the `Content-Type` says, since `curl -d` calls everything a form.
@@ -65,21 +84,9 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Answer<T> {
     serde_json::from_str(&crate::wire::text::decode(body).map_err(Failure::invalid)?).map_err(Failure::invalid)
 }
 
-async fn clock(State(app): Shared) -> Json<Value> {
-    Json(json!({"now": app.clock.now().iso(), "offset_seconds": app.clock.offset()}))
-}
-
-async fn advance_clock(State(app): Shared, body: Bytes) -> Answer {
-    #[derive(Deserialize)]
-    #[serde(deny_unknown_fields)]
-    struct Advance {
-        advance_seconds: u64,
-    }
-    let Advance { advance_seconds } = parse(&body)?;
-    if advance_seconds > MAX_OFFSET.saturating_sub(app.clock.offset()) {
-        return Err(Failure::invalid("The clock cannot run more than 200 years ahead."));
-    }
-    app.clock.advance(advance_seconds);
-    oss::expiry::apply(&app).await?;
-    Ok(clock(State(app)).await)
+/// A parameter with no value counts as absent.
+fn parameters<T: DeserializeOwned>(uri: &http::Uri) -> Answer<T> {
+    let given: Vec<_> = uri.query().unwrap_or_default().split('&').filter(|pair| !pair.ends_with('=')).collect();
+    let uri = format!("/?{}", given.join("&")).parse().map_err(Failure::invalid)?;
+    Ok(axum::extract::Query::try_from_uri(&uri).map_err(Failure::invalid)?.0)
 }

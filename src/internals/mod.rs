@@ -19,10 +19,12 @@ use crate::config::{Options, Settings};
 static SERVER: LazyLock<(Arc<App>, Runtime)> = LazyLock::new(|| {
     let bucket = ["uploads", "lake:hns"].map(|spec| spec.parse().unwrap()).into();
     let settings = Settings::resolve(Options { ephemeral: Some(true), bucket, ..Options::default() }).unwrap();
-    (App::open(settings).unwrap(), Runtime::new().unwrap())
+    let (app, runtime) = (App::open(settings).unwrap(), Runtime::new().unwrap());
+    runtime.block_on(crate::setup::apply(&app)).unwrap();
+    (app, runtime)
 });
 
 fn serve(request: Request) -> Response {
     let (app, runtime) = &*SERVER;
-    runtime.block_on(crate::oss::serve(Arc::clone(app), Peer { ip: [127, 0, 0, 1].into(), secure: false }, request))
+    runtime.block_on(crate::oss::serve(Arc::clone(app), Peer::plain([127, 0, 0, 1]), request))
 }

@@ -55,7 +55,7 @@ async fn send(app: &Arc<App>, operation: &Operation, key: Option<Key<'_>>) -> (u
         request = request.header("authorization", format!("OSS2 AccessKeyId:{id},Signature:{signature}"));
     }
     let request = request.header("date", date).header("content-md5", md5).header("content-type", FORM);
-    let peer = Peer { ip: [127, 0, 0, 1].into(), secure: false };
+    let peer = Peer::plain([127, 0, 0, 1]);
     let reply = super::serve(Arc::clone(app), peer, request.body(Body::from(body)).unwrap()).await;
     let status = reply.status().as_u16();
     let text = String::from_utf8(reply.into_body().collect().await.unwrap().to_bytes().into()).unwrap();
@@ -67,6 +67,7 @@ async fn every_operation_refuses_strangers_wrong_secrets_expired_tokens_and_writ
     let config = Some(concat!(env!("CARGO_MANIFEST_DIR"), "/config/localoss.toml").into());
     let app =
         App::open(Settings::resolve(Options { config, ephemeral: Some(true), ..Options::default() }).unwrap()).unwrap();
+    crate::setup::apply(&app).await.unwrap();
     let (key, parent, expires) = ("STS.old".into(), "localoss".into(), Time::real());
     let (secret, token) = app.settings.accounts.issue(&Session {
         key,

@@ -13,6 +13,7 @@ use super::route::Operation;
 use super::s3;
 use crate::app::{App, Peer};
 use crate::clock::Time;
+use crate::faults::Armed;
 use crate::store::{Bucket, ETag, Kind, ObjectKey, StorageClass, Store, StoreError, Summary, VersionId};
 use crate::wire::url::Query;
 use crate::wire::xml_out::Xml;
@@ -35,6 +36,7 @@ pub struct Call {
     pub key: Option<ObjectKey>,
     /// The tags that the request writes, where they are not in its header.
     pub new_tags: Option<super::tags::Tags>,
+    pub fault: Option<Box<Armed>>,
     /// The name and the value of an S3 body's checksum, once it has been verified.
     pub checksum: Option<Arc<OnceLock<(String, String)>>>,
 }
@@ -58,6 +60,7 @@ impl Call {
             bucket: None,
             key: None,
             new_tags: None,
+            fault: None,
             checksum: None,
         }
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use http::StatusCode;
-use strum::{EnumString, IntoStaticStr};
+use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use crate::store::{BucketName, StoreError, VersionId};
 use crate::wire::payload::PayloadError;
@@ -12,7 +12,7 @@ use crate::wire::xml_in::Malformed;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Each variant is spelled as it is on the wire.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
 pub enum Code {
     AccessDenied,
     AccessForbidden,
@@ -86,6 +86,7 @@ pub enum Code {
     SecurityTokenExpired,
     ServiceUnavailable,
     SignatureDoesNotMatch,
+    SlowDown,
     SymlinkTargetNotExist,
     TooManyBuckets,
     TooManyTags,
@@ -125,8 +126,19 @@ impl Code {
             PreconditionFailed => StatusCode::PRECONDITION_FAILED,
             InvalidRange => StatusCode::RANGE_NOT_SATISFIABLE,
             InternalError => StatusCode::INTERNAL_SERVER_ERROR,
-            ServiceUnavailable => StatusCode::SERVICE_UNAVAILABLE,
+            ServiceUnavailable | SlowDown => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::BAD_REQUEST,
+        }
+    }
+
+    /// For a fault that names another dialect's code.
+    pub fn nearest(status: StatusCode) -> Self {
+        match status.as_u16() {
+            401 | 403 => Self::AccessDenied,
+            404 => Self::NoSuchKey,
+            503 => Self::ServiceUnavailable,
+            500.. => Self::InternalError,
+            _ => Self::InvalidRequest,
         }
     }
 
@@ -205,7 +217,7 @@ impl From<StoreError> for Error {
             NoSuchKey => Code::NoSuchKey.because("The specified key does not exist.").ec("0026-00000001"),
             Hidden(version) => Self::from(NoSuchKey).marker(version),
             IsMarker(version) => say(Code::MethodNotAllowed).marker(version),
-            NoParent => say(Code::NoSuchKey),
+            NoParent | NoSuchSnapshot => say(Code::NoSuchKey),
             NoSuchVersion => say(Code::NoSuchVersion),
             BucketExists => say(Code::BucketAlreadyExists),
             TooManyBuckets => say(Code::TooManyBuckets),

@@ -37,9 +37,10 @@ pub async fn apply(app: &App) -> Result<(), StoreError> {
 async fn apply_to(app: &App, bucket: &Bucket) -> Result<(), StoreError> {
     // One pass can make more fall due: expiring an object starts its time as a noncurrent version.
     loop {
-        let (mut sweep, now) = (Sweep::default(), app.clock.now());
+        let mut sweep = Sweep::default();
         while app.store.sweep(bucket, &mut sweep, |bucket, key, object, standing| {
-            Rules::of(bucket).lifecycle.judge(key, object, standing, now)
+            // Read under the write lock, since restoring a snapshot may turn the clock back between two batches.
+            Rules::of(bucket).lifecycle.judge(key, object, standing, app.clock.now())
         })? {
             tokio::task::yield_now().await;
         }

@@ -33,9 +33,11 @@ use crate::wire::reply::Reply;
 use crate::wire::url::Query;
 use address::Address;
 pub use address::{bucket_of_host, host_of};
+pub use auth::presign;
 use authorise::Access;
 use call::Call;
-use error::{Code, Error, Result};
+pub use error::Code;
+use error::{Error, Result};
 use route::{Handler, Operation, Target};
 
 /// The most that a request's XML or JSON may hold.
@@ -99,17 +101,29 @@ fn admit(call: &mut Call, uri: &Uri, payload: &mut Payload) -> Result<&'static O
         s3::adapt(call, operation, payload)?;
     }
     call.authorise_operation(operation)?;
+    check_layout(call, operation).map(|()| operation)
+}
+
+fn check_layout(call: &Call, operation: &Operation) -> Result<()> {
     match (operation.layout, &call.bucket) {
         (Some(needed), Some(bucket)) if needed != bucket.layout => {
             let state = if needed == Layout::Tree { "without" } else { "with" };
             let message = format!("{} is not supported on a bucket {state} a hierarchical namespace.", operation.name);
             Err(Code::OperationNotSupported.because(message))
         }
-        _ => Ok(operation),
+        _ => Ok(()),
     }
 }
 
 async fn handle(call: &mut Call, operation: &Operation, payload: &mut Payload) -> Result<Reply> {
+    if !call.peer.internal {
+        call.fault = call.app.faults.draw(operation.name, &call.address.bucket, &call.address.key);
+    }
+    if let Some(fault) = &call.fault
+        && let Some(name) = fault.before().await
+    {
+        return Err(name.parse().unwrap_or(Code::nearest(fault.status)).because(fault.explanation()));
+    }
     let reply = match operation.handler {
         Handler::Plain(handler) => handler(call),
         Handler::Document(handler) => handler(call, &read_document(call, payload).await?),
@@ -127,6 +141,26 @@ async fn handle(call: &mut Call, operation: &Operation, payload: &mut Payload) -
 async fn read_document(call: &Call, payload: &mut Payload) -> Result<Vec<u8>> {
     let body = payload.collect(MAX_DOCUMENT).await?;
     call.check_md5(|| crypto::md5(&body)).map(|()| body)
+}
+
+pub fn operation_names() -> impl Iterator<Item = &'static str> {
+    route::OPERATIONS.iter().map(|operation| operation.name)
+}
+
+/// Sets a bucket's policy, or a configuration of the table, as `PUT /BUCKET?SELECTOR` does.
+pub fn configure(app: &Arc<App>, bucket: &str, selector: &str, document: &str) -> Result<()> {
+    let mut call =
+        Call::new(Arc::clone(app), Peer::plain([127, 0, 0, 1]), Method::PUT, String::new(), Default::default());
+    call.bucket = Some(app.store.bucket(bucket)?);
+    let unknown = || Code::InvalidArgument.because("A bucket has no such configuration.");
+    if selector != rules::POLICY && rules::table::find(selector).is_none() {
+        return Err(unknown());
+    }
+    let operation = route::route(&Method::PUT, Target::Bucket, &Query(vec![(selector.into(), String::new())]), false)?;
+    call.operation = Some(operation);
+    check_layout(&call, operation)?;
+    let Handler::Document(handler) = operation.handler else { return Err(unknown()) };
+    handler(&call, document.as_bytes()).map(drop)
 }
 
 /// The HTTP status that goes with a refusal of the store.

@@ -53,7 +53,7 @@ pub fn verification(app: std::sync::Arc<crate::app::App>, version: u8) -> impl F
             )
         }
     };
-    let peer = crate::app::Peer { ip: [127, 0, 0, 1].into(), secure: false };
+    let peer = crate::app::Peer::plain([127, 0, 0, 1]);
     let mut call = super::Call::new(app, peer, http::Method::GET, String::new(), http::HeaderMap::new());
     call.query = Query::parse(&format!("{query}&{name}=")).unwrap();
     // A refusal says what was to be signed.

@@ -1,4 +1,4 @@
-//! Turns a call's outcome into the reply on the wire and its line in the log.
+//! Turns a call's outcome into the reply on the wire and its entry in the journal.
 
 use std::time::Duration;
 
@@ -8,6 +8,8 @@ use http::{Method, StatusCode};
 use super::call::Call;
 use super::error::{Code, Error, Refusal, Result};
 use super::s3;
+use crate::faults;
+use crate::journal::Event;
 use crate::wire::crypto;
 use crate::wire::reply::Reply;
 use crate::wire::xml_out::Xml;
@@ -23,17 +25,6 @@ pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
         ),
         Err(Error(refusal)) => (refuse(call, &refusal), Some(refusal)),
     };
-    tracing::info!(
-        operation = %call.operation.map_or("-", |operation| operation.name),
-        bucket = call.address.bucket,
-        key = call.address.key,
-        status = reply.0.status().as_u16(),
-        code = refusal.as_ref().map(|refusal| spell(call, refusal.code).1),
-        caller = call.caller.identity.name(),
-        micros = took.as_micros() as u64,
-        id = %call.id,
-        reason = refusal.as_ref().and_then(|refusal| refusal.reason.as_deref()),
-    );
     let reply =
         super::rules::cors::decorate(call, reply).header("server", "AliyunOSS").header("x-oss-request-id", &call.id);
     let mut reply = reply.number("x-oss-server-time", took.as_millis());
@@ -45,7 +36,30 @@ pub fn finish(call: &Call, outcome: Result<Reply>, took: Duration) -> Response {
             reply.set(name, value.as_bytes());
         }
     }
-    reply.0
+    let Reply(mut response) = reply;
+    if let Some(fault) = &call.fault {
+        fault.spoil(&call.method, &mut response);
+    }
+    if !call.peer.internal && !call.fault.as_ref().is_some_and(|fault| fault.is_abandoned()) {
+        record(call, &response, refusal.as_deref(), took);
+    }
+    response
+}
+
+fn record(call: &Call, response: &Response, refusal: Option<&Refusal>, took: Duration) {
+    let fault = call.fault.as_ref().map(|fault| fault.explanation());
+    call.app.journal.record(&Event {
+        dialect: if call.is_s3 { "s3" } else { "oss" },
+        operation: call.operation.map_or("-", |operation| operation.name),
+        bucket: &call.address.bucket,
+        key: &call.address.key,
+        status: faults::status_seen(response),
+        code: refusal.map(|refusal| spell(call, refusal.code).1),
+        caller: call.caller.identity.name(),
+        request_id: &call.id,
+        reason: refusal.map(|refusal| refusal.reason.as_deref().unwrap_or(&refusal.message)).or(fault.as_deref()),
+        took,
+    });
 }
 
 /// The status and the code, in the caller's dialect.

@@ -1,6 +1,5 @@
 //! Accepting connections and serving HTTP/1.1 on each until it ends, idles or the server stops.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,6 +19,7 @@ use tokio_util::task::TaskTracker;
 
 use super::router::Service;
 use crate::app::{App, Peer};
+use crate::faults::HangUp;
 use crate::wire::header_case::{self, MAX_HEADERS};
 
 const NO_ROOM: &str = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Type: application/xml\r\n\
@@ -65,7 +65,7 @@ impl Front {
             };
             let _ = stream.set_nodelay(true);
             let front = Arc::clone(&self);
-            let peer = Peer { ip: address.ip().to_canonical(), secure: false };
+            let peer = Peer::plain(address.ip().to_canonical());
             self.tasks.spawn(async move { front.greet(stream, peer).await });
         }
     }
@@ -110,10 +110,12 @@ impl Front {
             let mut response = self.service.dispatch(peer, request.map(Body::new)).await;
             if response.extensions().is_empty() {
                 *response.extensions_mut() = self.spelling.clone();
+            } else if response.extensions().get::<HangUp>().is_some() {
+                return Err("a fault dropped the connection");
             }
             // Replies to the requests that arrived together then leave together, and wake their client only once.
             tokio::task::yield_now().await;
-            Ok::<_, Infallible>(response)
+            Ok(response)
         });
         let mut builder = http1::Builder::new();
         // With `half_close`, a request that has begun is carried through even if its client leaves.

@@ -14,6 +14,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::app::App;
 use crate::config::{ConfigError, DEFAULT_SECRET_KEY, Settings};
+use crate::setup;
 use crate::store::{Collector, StoreError};
 use connection::Front;
 use router::Service;
@@ -35,7 +36,10 @@ pub enum StartError {
 
 /// A server that is accepting requests.
 pub struct Running {
-    endpoint: String,
+    pub endpoint: String,
+    /// The connection string.
+    pub azure: Option<String>,
+    app: Arc<App>,
     stopping: CancellationToken,
     tasks: TaskTracker,
     _collector: Collector,
@@ -52,11 +56,12 @@ impl Running {
         for (address, cause) in exposures(&settings) {
             tracing::warn!("warning: listening on {address} with {cause}: whoever reaches it has full access");
         }
+        let azure = settings.azure.listen.map(|address| settings.azure.connection_string(settings.scheme(), address));
         let app = App::open(settings)?;
+        setup::apply(&app).await?;
         let collector = Collector::start(&app.store)?;
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
-        if let Some(listener) = azure_listener {
-            let text = app.settings.azure.connection_string(app.settings.scheme(), listener.local_addr()?);
+        if let Some((listener, text)) = azure_listener.zip(azure.as_ref()) {
             crate::logging::announce(&format!("Azure Files connection string: {text}"));
             let service = Service::Azure(Arc::clone(&app));
             tasks.spawn(Front::new(&app, service, tls.clone(), &stopping, &tasks).await.accept(listener));
@@ -64,16 +69,13 @@ impl Running {
         let service = Service::Main(Arc::clone(&app), crate::control::router(&app));
         tasks.spawn(Front::new(&app, service, tls, &stopping, &tasks).await.accept(listener));
         tasks.spawn(crate::oss::expiry::keep_applying(Arc::clone(&app), stopping.clone()));
-        Ok(Self { endpoint, stopping, tasks, _collector: collector })
-    }
-
-    pub fn endpoint(&self) -> &str {
-        &self.endpoint
+        Ok(Self { endpoint, azure, app, stopping, tasks, _collector: collector })
     }
 
     /// Stops accepting, and lets the requests in flight finish.
     pub async fn stop(self) {
         self.stopping.cancel();
+        self.app.faults.abandon();
         self.tasks.close();
         if tokio::time::timeout(DRAIN, self.tasks.wait()).await.is_err() {
             tracing::warn!("requests still running after {DRAIN:?} were cut off");

@@ -38,6 +38,14 @@ pub struct Retention {
     pub locked: bool,
 }
 
+impl Retention {
+    pub const MAX_DAYS: u64 = 70 * 365;
+
+    pub fn new(days: u64, created: Time, locked: bool) -> Self {
+        Self { id: format!("{:032X}", rand::random::<u128>()), days, created, locked }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Bucket {
     pub name: String,

@@ -14,6 +14,8 @@ pub enum StoreError {
     TooManyBuckets,
     #[error("the bucket is not empty")]
     BucketNotEmpty,
+    #[error("the snapshot does not exist")]
+    NoSuchSnapshot,
     #[error("the share has snapshots")]
     HasSnapshots,
     #[error("the share has as many snapshots as it may")]

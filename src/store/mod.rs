@@ -35,6 +35,7 @@ mod uploads;
 mod usage;
 mod versions;
 mod view;
+mod whole;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -59,6 +60,7 @@ pub use record::{Acl, Attributes, ETag, Kind, Object, Restore, StorageClass, Sum
 pub use share_entries::{Entry, SharePath};
 pub use sweep::{Standing, Sweep, Verdict};
 pub use uploads::{Completion, Part, UploadRef};
+pub use whole::Snapshot;
 
 use crate::clock::Clock;
 use blobs::Blobs;

@@ -6,6 +6,8 @@
 //! |---|---|---|
 //! | `E` | `u64` | How often the store was opened: the high bits of every id |
 //! | `b` name | `Bucket` | A bucket; the share NAME is `share:NAME`, and a snapshot of it `share:NAME:TIME` |
+//! | `b` `snapshot:` NAME `:` name | `Bucket` | A bucket in a snapshot of everything; with no name, the snapshot itself |
+//! | `s` name | `()` | An entry of the seed that has been loaded |
 //! | `d` bucket `l` key | `Object` | Flat: a key's current version, unless that is a marker |
 //! | `d` bucket `h` key 0 !stamp | `Object` | Flat: older entries, newest first; a current marker has stamp [`TOP`] |
 //! | `d` bucket `n` key | `u64` | Flat: the stamp of the key's `null` entry while that is not current |
@@ -27,6 +29,7 @@
 pub const EPOCH: &[u8] = b"E";
 pub const BUCKETS: &[u8] = b"b";
 pub const DATA: &[u8] = b"d";
+pub const SEEDED: &[u8] = b"s";
 pub const BODIES: &[u8] = b"b";
 pub const REFERENCES: &[u8] = b"r";
 pub const LOOSE_FILES: &[u8] = b"f";
@@ -70,6 +73,10 @@ fn data(bucket: u64, section: Section, parts: &[&[u8]]) -> Vec<u8> {
 
 pub fn bucket(name: &str) -> Vec<u8> {
     [BUCKETS, name.as_bytes()].concat()
+}
+
+pub fn seeded(name: &str) -> Vec<u8> {
+    [SEEDED, name.as_bytes()].concat()
 }
 
 /// The prefix of every key that a bucket owns.

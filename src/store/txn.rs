@@ -22,6 +22,7 @@ pub struct Txn<'a> {
     counts: HashMap<u64, u64>,
     released: Vec<Blob>,
     buckets: Vec<(String, Option<Arc<Bucket>>)>,
+    clock_offset: Option<u64>,
 }
 
 impl Store {
@@ -40,6 +41,7 @@ impl Store {
             counts: HashMap::new(),
             released: Vec::new(),
             buckets: Vec::new(),
+            clock_offset: None,
         };
         let outcome = change(&mut txn)?;
         txn.commit()?;
@@ -94,6 +96,11 @@ impl Txn<'_> {
         (*self.last_stamp).max(floor + 1)
     }
 
+    /// Sets the clock, which may turn it back.
+    pub fn set_clock(&mut self, offset: u64) {
+        self.clock_offset = Some(offset);
+    }
+
     pub fn references(&self, blob: u64) -> Result<u64> {
         if let Some(count) = self.counts.get(&blob) {
             return Ok(*count);
@@ -136,11 +143,14 @@ impl Txn<'_> {
         if !self.released.is_empty() {
             self.put_blob_key(&schema::release(self.store.new_id()), &record::encode(&self.released)?)?;
         }
-        if self.batch.is_empty() && self.view.pending.is_empty() {
-            return Ok(());
+        if !self.batch.is_empty() || !self.view.pending.is_empty() {
+            self.store.engine.write(&self.view, self.batch)?;
+            self.store.commits.fetch_add(1, Ordering::Release);
         }
-        self.store.engine.write(&self.view, self.batch)?;
-        self.store.commits.fetch_add(1, Ordering::Release);
+        if let Some(offset) = self.clock_offset {
+            self.store.clock.set_offset(offset);
+            *self.last_stamp = 0;
+        }
         if !self.buckets.is_empty() {
             let mut buckets = self.store.buckets.write();
             for (name, bucket) in self.buckets {

@@ -3,6 +3,7 @@
 mod signature;
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use axum::extract::Request;
 use axum::response::Response;
@@ -11,6 +12,7 @@ use serde_json::{Value, json};
 
 use crate::access::{self, ACCOUNT_ID, Attempt, Grant, KEY_PREFIX, Policy, PolicyKind, Session};
 use crate::app::{App, Peer};
+use crate::journal::Event;
 use crate::store::Acl;
 use crate::wire::header_text;
 use crate::wire::payload::Payload;
@@ -33,24 +35,29 @@ pub fn is_meant(request: &Request) -> bool {
 }
 
 pub async fn serve(app: Arc<App>, peer: Peer, request: Request) -> Response {
-    let (head, body) = request.into_parts();
+    let (started, (head, body)) = (Instant::now(), request.into_parts());
     let mut payload = Payload::new(body, &head.headers, app.settings.idle_timeout);
     let body = payload.collect(64 << 10).await.unwrap_or_default();
     let query = head.uri.query().unwrap_or_default();
     let parameters = Query::parse(&format!("{query}&{}", String::from_utf8_lossy(&body))).unwrap_or_default();
     let action = parameters.get("Action").or(header_text(&head.headers, "x-acs-action")).unwrap_or_default();
-    let outcome = signature::authenticate(&app, &head, &parameters, &body).and_then(|caller| match action {
+    let caller = signature::authenticate(&app, &head, &parameters, &body);
+    let name = caller.as_ref().map_or("anonymous", |caller| caller.identity.name()).to_owned();
+    let outcome = caller.and_then(|caller| match action {
         "AssumeRole" => assume_role(&app, peer, &caller, &parameters),
         _ => {
             Err(Fault(StatusCode::NOT_FOUND, "InvalidAction.NotFound", "Of STS, localoss has only AssumeRole.".into()))
         }
     });
+    let code = outcome.as_ref().err().map(|Fault(_, code, _)| *code);
     let (status, root, mut document) = match outcome {
         Ok(document) => (StatusCode::OK, "AssumeRoleResponse", document),
         Err(Fault(status, code, message)) => (status, "Error", json!({"Code": code, "Message": message})),
     };
     document["RequestId"] = format!("{:032X}", rand::random::<u128>()).into();
-    tracing::info!(operation = %"AssumeRole", status = status.as_u16(), code = document["Code"].as_str());
+    let request_id = document["RequestId"].as_str().unwrap_or_default();
+    let event = Event { dialect: "sts", operation: "AssumeRole", caller: &*name, request_id, code, ..Event::default() };
+    app.journal.record(&Event { status: status.as_u16(), took: started.elapsed(), ..event });
     let wants_json = parameters
         .get("Format")
         .map_or(head.headers.contains_key("x-acs-action"), |name| name.eq_ignore_ascii_case("json"));

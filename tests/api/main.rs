@@ -5,6 +5,7 @@ mod access;
 mod crashes;
 mod data_dir;
 mod deleting;
+mod embedded;
 mod lifecycle;
 mod limits;
 mod races;

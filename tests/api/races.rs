@@ -129,3 +129,33 @@ fn a_download_finishes_intact_after_its_object_is_deleted() {
     assert!(body == [0, 1, 2, 3].map(piece).concat());
     eventually("the space is back", || server.blob_files().is_empty());
 }
+
+#[test]
+fn snapshots_and_resets_under_load_never_lose_or_leak_a_blob() {
+    let mut server = Server::start(&[]);
+    let (mut client, data) = (server.client(), vec![7; 100 << 10]);
+    client.put("/flat/saved", data.clone());
+    let mut control = |line: &str| drop(client.ok(Request::control(line, "")));
+    control("PUT snapshots/base");
+    thread::scope(|scope| {
+        let writer = scope.spawn(|| {
+            let mut client = server.client();
+            for n in 0..300 * variable("LOCALOSS_TEST_SCALE") {
+                client.put(&format!("/kept/{}", n % 5), data.clone());
+                client.put("/flat/saved", data.clone());
+                assert!(client.ok("GET /flat/saved").body == data);
+            }
+        });
+        while !writer.is_finished() {
+            ["PUT snapshots/other", "POST snapshots/base/restore", "POST snapshots/other/restore"]
+                .into_iter()
+                .for_each(&mut control);
+        }
+    });
+    ["DELETE snapshots/other", "POST reset"].into_iter().for_each(&mut control);
+    eventually("only the snapshot's file is left", || server.blob_files().len() == 1);
+    control("POST snapshots/base/restore");
+    assert!(client.ok("GET /flat/saved").body == data);
+    server.stop();
+    server.assert_sound();
+}

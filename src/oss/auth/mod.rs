@@ -6,6 +6,7 @@ mod v2;
 mod v4;
 
 use http::{HeaderMap, HeaderName};
+pub use v4::presign;
 
 use super::address::Address;
 use super::call::Call;
@@ -45,6 +46,13 @@ pub struct Signed {
 }
 
 pub fn authenticate(call: &Call, address: &Address) -> Result<Caller> {
+    if call.peer.internal {
+        return Ok(Caller {
+            identity: Identity::Root,
+            key_id: call.app.settings.accounts.root_key.clone(),
+            in_header: true,
+        });
+    }
     let version = call.query.get("x-oss-signature-version");
     let v1_url = ["OSSAccessKeyId", "Signature"].iter().any(|name| call.query.has(name));
     let malformed = |value| Error::argument("Authorization", value, "The Authorization header is not valid.");

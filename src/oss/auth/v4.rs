@@ -2,8 +2,9 @@
 
 use super::{Address, Call, Caller, Claim, Code, Error, Result, Signed, field};
 use crate::clock::{DAY, Time};
+use crate::config::Settings;
 use crate::wire::sigv4::{self, Scope};
-use crate::wire::url;
+use crate::wire::url::{self, Query};
 
 pub const ALGORITHM: &str = "OSS4-HMAC-SHA256";
 const UNSIGNED: &str = "UNSIGNED-PAYLOAD";
@@ -23,6 +24,30 @@ pub fn parse_credential(credential: &str) -> Option<Scope<'_>> {
 
 pub fn sign(secret: &str, scope: &Scope<'_>, text: &[u8]) -> String {
     sigv4::sign("aliyun_v4", secret, scope, text)
+}
+
+/// The path and the query of a download that the root key signs.
+pub fn presign(settings: &Settings, resource: &str, mut query: Query, seconds: u64) -> Option<String> {
+    let (now, accounts) = (Time::real().compact(), &settings.accounts);
+    let credential =
+        format!("{}/{}/{}/oss/aliyun_v4_request", accounts.root_key, &now[..8], settings.reported_region());
+    let fields = [
+        ("signature-version", ALGORITHM),
+        ("credential", &credential),
+        ("date", &now),
+        ("expires", &seconds.to_string()),
+    ];
+    query.0.extend(fields.map(|(name, value)| (format!("x-oss-{name}"), value.into())));
+    let (scope, path, query) = (parse_credential(&credential)?, url::encode_path(resource), query.canonical_text(""));
+    let text =
+        sigv4::string_to_sign(ALGORITHM, &now, &scope, format!("GET\n{path}\n{query}\n\n\n{UNSIGNED}").as_bytes());
+    // With its slashes encoded, a browser leaves `..` in a key alone.
+    let (bucket, key) = resource[1..].split_once('/')?;
+    Some(format!(
+        "/{bucket}/{}?{query}&x-oss-signature={}",
+        url::encode(key),
+        sign(&accounts.root_secret, &scope, &text)
+    ))
 }
 
 /// `None` if the header cannot be parsed.

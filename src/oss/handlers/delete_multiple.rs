@@ -11,7 +11,7 @@ use crate::wire::xml_in::{Element, Malformed};
 const MAX_ENTRIES: usize = 1000;
 
 pub fn handle(call: &Call, body: &[u8]) -> Result<Reply> {
-    if call.declared_md5()?.is_none() {
+    if call.declared_md5()?.is_none() && !call.peer.internal {
         let refusal = Error::missing("Content-MD5").ec("0016-00000606");
         if call.checksum.is_none() {
             return Err(refusal);

@@ -10,10 +10,22 @@ use crate::store::{Bucket, Content, Kind, Object, StoreError};
 use crate::wire::crypto;
 use crate::wire::range::content_range;
 
+/// The page runs, but in an origin of its own.
+const SANDBOX: &str = "sandbox allow-scripts allow-forms allow-popups allow-modals allow-downloads";
+
 pub fn get(call: &Call) -> Result<Reply> {
     let (object, mut content) = open(call)?;
     restore::check_readable(call, &object.summary)?;
-    transfer::send(call, select(call, &object, &mut content)?, content)
+    let reply =
+        select(call, &object, &mut content)?.maybe("content-security-policy", may_run_here(call).then_some(SANDBOX));
+    transfer::send(call, reply, content)
+}
+
+/// Whether a browser is about to show the object as a page of the console's own origin.
+fn may_run_here(call: &Call) -> bool {
+    let is_page = call.header("accept").is_some_and(|types| types.contains("text/html"))
+        || matches!(call.header("sec-fetch-dest"), Some("document" | "iframe" | "frame" | "embed" | "object"));
+    is_page && call.app.settings.control && !call.address.virtual_host
 }
 
 pub fn head(call: &Call) -> Result<Reply> {

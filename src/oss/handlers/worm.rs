@@ -7,7 +7,6 @@ use crate::store::{Bucket, Retention};
 use crate::wire::xml_in::Element;
 
 const DAYS: &str = "RetentionPeriodInDays";
-const MAX_DAYS: u64 = 70 * 365;
 
 pub fn initiate(call: &Call, body: &[u8]) -> Result<Reply> {
     let days = days(body, "InitiateWormConfiguration")?;
@@ -18,10 +17,7 @@ pub fn initiate(call: &Call, body: &[u8]) -> Result<Reply> {
         if bucket.retention(now).is_some() {
             return Err(Code::WORMConfigurationAlreadyExists.because("The bucket already has a retention policy."));
         }
-        let id = format!("{:032X}", rand::random::<u128>());
-        let reply = Reply::ok().header("x-oss-worm-id", &id);
-        bucket.worm = Some(Retention { id, days, created: now, locked: false });
-        Ok(reply)
+        Ok(Reply::ok().header("x-oss-worm-id", &bucket.worm.insert(Retention::new(days, now, false)).id))
     })
 }
 
@@ -63,7 +59,7 @@ pub fn get(call: &Call) -> Result<Reply> {
 }
 
 fn days(body: &[u8], root: &str) -> Result<u64> {
-    parse_number(DAYS, Element::parse(body, root)?.required(DAYS)?, 1..=MAX_DAYS)
+    parse_number(DAYS, Element::parse(body, root)?.required(DAYS)?, 1..=Retention::MAX_DAYS)
 }
 
 /// The policy in force, if it has the id in the request.

@@ -19,6 +19,8 @@ enum Step {
     /// A page size, or `None` if not recursive; and a put between the first two pages.
     DeleteDirectory(String, Option<usize>, Option<String>),
     List(Listing),
+    Save,
+    Restore,
     Reopen,
 }
 
@@ -35,12 +37,15 @@ fn step() -> impl Strategy<Value = Step> {
         3 => (SHORT, prop::option::weighted(0.8, 1..4usize), prop::option::of(PATH))
             .prop_map(|(path, limit, put)| Step::DeleteDirectory(path, limit, put)),
         4 => listing().prop_map(Step::List),
+        1 => Just(Step::Save),
+        1 => Just(Step::Restore),
         1 => Just(Step::Reopen),
     ]
 }
 
+/// The tree, and the snapshot of it if there is one.
 #[derive(Default)]
-struct Model(BTreeMap<String, Vec<u8>>);
+struct Model(BTreeMap<String, Vec<u8>>, Option<BTreeMap<String, Vec<u8>>>);
 
 impl Model {
     fn is_directory(&self, path: &str) -> bool {
@@ -137,6 +142,14 @@ impl Model {
             }
             Step::DeleteDirectory(path, page, put) => self.delete_directory(subject, &path, page, put),
             Step::List(listing) => self.compare_listing(subject, &listing),
+            Step::Save => self.1 = store.save_snapshot("saved").map(|_| Some(self.0.clone())).unwrap(),
+            Step::Restore => {
+                subject.collect();
+                assert_eq!(
+                    store.restore_snapshot("saved").is_ok(),
+                    self.1.clone().map(|saved| self.0 = saved).is_some()
+                );
+            }
             Step::Reopen => subject.reopen(),
         }
     }
@@ -156,6 +169,7 @@ fn a_tree_agrees_with_its_model() {
             model.apply(&mut subject, Step::Delete(top.into()));
             model.delete_directory(&subject, top, Some(100), None);
         }
+        assert_eq!(subject.store().delete_snapshot("saved").is_ok(), model.1.is_some());
         subject.assert_nothing_left();
     });
 }

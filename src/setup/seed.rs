@@ -1,0 +1,105 @@
+//! Loading `DIR/BUCKET/KEY...`. The store remembers each entry that it was given, so none is loaded twice.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use walkdir::WalkDir;
+
+use crate::app::App;
+use crate::config::ConfigError;
+use crate::store::{
+    Attributes, BucketName, BucketSetup, Incoming, Kind, Layout, Object, ObjectKey, Overwrite, StoreError,
+};
+
+/// Files that tools leave in folders.
+const IGNORED: [&str; 3] = [".DS_Store", ".gitkeep", "Thumbs.db"];
+const PROGRESS_EVERY: Duration = Duration::from_secs(1);
+
+pub struct Item {
+    path: PathBuf,
+    bucket: BucketName,
+    /// `None` for the bucket itself. A folder's ends in `/`.
+    key: Option<ObjectKey>,
+}
+
+fn about(path: &Path, why: impl Display) -> ConfigError {
+    ConfigError(format!("seed {}: {why}", path.display()))
+}
+
+/// All that is to be loaded, each folder before what it holds.
+pub fn survey(root: &Path) -> Result<Vec<Item>, ConfigError> {
+    root.read_dir().map_err(|error| about(root, error))?;
+    let walk =
+        WalkDir::new(root).min_depth(1).follow_links(true).sort_by_file_name().into_iter().filter_entry(|entry| {
+            let name = entry.file_name().to_string_lossy();
+            !(IGNORED.contains(&&*name) || (entry.depth() == 1 && name.starts_with('.')))
+        });
+    let mut items = Vec::new();
+    for entry in walk {
+        let entry = entry.map_err(|error| about(error.path().unwrap_or(root), &error))?;
+        let (path, kind) = (entry.path(), entry.file_type());
+        if !kind.is_dir() && (entry.depth() == 1 || !kind.is_file()) {
+            tracing::warn!("warning: {}", about(path, "skipped, since it is not a file in a bucket's folder"));
+            continue;
+        }
+        let relative =
+            path.strip_prefix(root).ok().and_then(Path::to_str).ok_or_else(|| about(path, "a name must be UTF-8"))?;
+        let (bucket, key) = relative.split_once('/').unwrap_or((relative, ""));
+        let bucket = BucketName::parse(bucket).ok_or_else(|| about(path, BucketName::RULE))?;
+        let key = (!key.is_empty()).then(|| ObjectKey::parse(format!("{key}{}", if kind.is_dir() { "/" } else { "" })));
+        items.push(Item { path: path.into(), bucket, key: key.transpose().map_err(|error| about(path, error))? });
+    }
+    Ok(items)
+}
+
+pub async fn load(app: &App, items: &[Item]) -> Result<(), ConfigError> {
+    let mut reported = Instant::now();
+    for (done, item) in items.iter().enumerate() {
+        let mut progress = || {
+            if reported.elapsed() > PROGRESS_EVERY {
+                tracing::info!("seeding: {done} of {} entries", items.len());
+                reported = Instant::now();
+            }
+        };
+        progress();
+        load_once(app, item, &mut progress).await.map_err(|error| about(&item.path, error))?;
+        // Lets a signal end a long seed.
+        tokio::task::coop::consume_budget().await;
+    }
+    Ok(())
+}
+
+async fn load_once(app: &App, item: &Item, progress: &mut (dyn FnMut() + Send)) -> Result<(), StoreError> {
+    let (store, name) = (&app.store, format!("{}/{}", &*item.bucket, item.key.as_deref().unwrap_or_default()));
+    if store.was_seeded(&name)? {
+        return Ok(());
+    }
+    let bucket = store
+        .bucket(&item.bucket)
+        .or_else(|_| store.create_bucket(&item.bucket, BucketSetup::default(), app.settings.max_buckets))?;
+    match item.key.as_ref().filter(|key| matches!(store.head(&bucket, key, None), Err(StoreError::NoSuchKey))) {
+        Some(key) if !key.ends_with('/') => {
+            let (mut file, mut incoming) = (File::open(&item.path)?, Incoming::new(store));
+            loop {
+                let mut chunk = Vec::new();
+                if (&mut file).take(1 << 20).read_to_end(&mut chunk)? == 0 {
+                    break;
+                }
+                incoming.push(chunk.into()).await?;
+                progress();
+            }
+            let mut attributes = Attributes::default();
+            attributes.set_header("content-type", mime_guess::from_path(&item.path).first_or_octet_stream().as_ref());
+            let object = Object::new(Kind::Normal, bucket.class, attributes);
+            store.put(&bucket, key, object, incoming.finish().await?, Overwrite::Allow)?;
+        }
+        Some(folder) if bucket.layout == Layout::Tree => {
+            store.create_directory(&bucket, folder.trim_end_matches('/'))?;
+        }
+        _ => {}
+    }
+    store.mark_seeded(&name)
+}
