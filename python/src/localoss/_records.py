@@ -1,0 +1,27 @@
+"""The control API's records. At run time they are plain dictionaries."""
+
+from typing import Literal, TypedDict
+
+
+class Fault(TypedDict):
+    """A fault in force. It also holds the fields that it was made with."""
+
+    id: int
+    hits: int
+
+
+class Request(TypedDict):
+    """An entry of the journal. `status` is 0 if the connection was dropped."""
+
+    seq: int
+    time: str
+    dialect: Literal["oss", "s3", "azure", "sts"]
+    operation: str
+    bucket: str
+    key: str
+    status: int
+    code: str | None
+    caller: str
+    duration_ms: float
+    request_id: str
+    reason: str | None
