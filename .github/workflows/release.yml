@@ -1,5 +1,5 @@
 # A tag vX.Y.Z that matches Cargo.toml makes a GitHub release with binaries and wheels, and
-# pushes the image to the repository's own container registry.
+# pushes the image to the repository's own container registry, whose host is the variable CONTAINER_REGISTRY.
 name: Release
 on:
   push:
@@ -22,7 +22,9 @@ jobs:
       - name: Compare the tag with Cargo.toml
         run: grep -Fx "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
       - id: name
-        run: echo "image=ghcr.io/${GITHUB_REPOSITORY,,}:${GITHUB_REF_NAME#v}" >>"$GITHUB_OUTPUT"
+        env:
+          REGISTRY: ${{ vars.CONTAINER_REGISTRY }}
+        run: echo "image=${REGISTRY:?set the variable CONTAINER_REGISTRY}/${GITHUB_REPOSITORY,,}:${GITHUB_REF_NAME#v}" >>"$GITHUB_OUTPUT"
 
   binary:
     needs: version
