@@ -44,4 +44,8 @@ impl Peer {
     pub fn plain(ip: impl Into<IpAddr>) -> Self {
         Self { ip: ip.into(), secure: false, internal: false }
     }
+
+    pub fn scheme(self) -> &'static str {
+        if self.secure { "https" } else { "http" }
+    }
 }

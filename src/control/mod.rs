@@ -1,5 +1,7 @@
-//! The control API under `/_localoss/`, in JSON.
+//! The control API under `/_localoss/`, in JSON, and the console.
 
+mod assets;
+mod console;
 mod faults;
 mod guard;
 mod observe;
@@ -8,8 +10,8 @@ mod state;
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::response::{IntoResponse, Response};
-use axum::routing::{delete, get, post, put};
+use axum::response::{IntoResponse, Redirect, Response};
+use axum::routing::{any, delete, get, post, put};
 use axum::{Json, Router, middleware};
 use http::StatusCode;
 use serde::de::DeserializeOwned;
@@ -71,12 +73,21 @@ pub fn router(app: &Arc<App>) -> Router {
         .route("/faults/{id}", delete(faults::disarm))
         .route("/requests", get(observe::requests))
         .route("/metrics", get(observe::metrics))
+        .route("/console/overview", get(console::overview))
+        .route("/console/usage", get(console::usage))
+        .route("/console/link", post(console::link))
+        .route("/console/oss", any(console::oss))
+        .route("/console/azure", any(console::azure))
         .method_not_allowed_fallback(async || {
             Failure(StatusCode::METHOD_NOT_ALLOWED, "This path takes another method.".into())
         })
         .route_layer(middleware::from_fn_with_state(Arc::clone(app), guard::check))
         .with_state(Arc::clone(app));
-    open.nest(PREFIX, guarded).fallback(async || Failure::absent("The control API has no such path."))
+    open.route(PREFIX, get(Redirect::temporary("/_localoss/")))
+        .route("/_localoss/", get(assets::index))
+        .route("/_localoss/web/{name}", get(assets::file))
+        .nest(PREFIX, guarded)
+        .fallback(async || Failure::absent("The control API has no such path."))
 }
 
 /// Reads JSON whatever the `Content-Type` says, since `curl -d` calls everything a form.

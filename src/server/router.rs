@@ -18,7 +18,7 @@ pub enum Service {
 }
 
 impl Service {
-    pub async fn dispatch(&self, peer: Peer, request: Request) -> Response {
+    pub async fn dispatch(&self, peer: Peer, mut request: Request) -> Response {
         let (app, control) = match self {
             Self::Main(app, control) => (Arc::clone(app), control),
             Self::Azure(app) => return Box::pin(azure::serve(Arc::clone(app), peer, request)).await,
@@ -30,6 +30,7 @@ impl Service {
             if !is_control {
                 return Box::pin(sts::serve(app, peer, request)).await;
             }
+            request.extensions_mut().insert(peer);
             let Ok(response) = control.clone().oneshot(request).await;
             return response;
         }

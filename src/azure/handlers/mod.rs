@@ -33,7 +33,7 @@ fn stored<'a>(entry: &'a Entry, name: &str) -> Option<&'a str> {
 
 /// The start of a listing, which echoes its query.
 fn enumeration(call: &Call, attributes: &[(&str, &str)]) -> Xml {
-    let (scheme, host) = (if call.peer.secure { "https" } else { "http" }, call.header("host").unwrap_or_default());
+    let (scheme, host) = (call.peer.scheme(), call.header("host").unwrap_or_default());
     let endpoint = format!("{scheme}://{host}/{}/", call.app.settings.azure.account);
     let mut xml =
         Xml::with_attributes("EnumerationResults", &[&[("ServiceEndpoint", &*endpoint)], attributes].concat());

@@ -27,7 +27,7 @@ pub fn sign(secret: &str, scope: &Scope<'_>, text: &[u8]) -> String {
 }
 
 /// The path and the query of a download that the root key signs.
-pub fn presign(settings: &Settings, resource: &str, mut query: Query, seconds: u64) -> Option<String> {
+pub fn presign(settings: &Settings, bucket: &str, key: &str, mut query: Query, seconds: u64) -> Option<String> {
     let (now, accounts) = (Time::real().compact(), &settings.accounts);
     let credential =
         format!("{}/{}/{}/oss/aliyun_v4_request", accounts.root_key, &now[..8], settings.reported_region());
@@ -38,11 +38,11 @@ pub fn presign(settings: &Settings, resource: &str, mut query: Query, seconds: u
         ("expires", &seconds.to_string()),
     ];
     query.0.extend(fields.map(|(name, value)| (format!("x-oss-{name}"), value.into())));
-    let (scope, path, query) = (parse_credential(&credential)?, url::encode_path(resource), query.canonical_text(""));
+    let (scope, path, query) =
+        (parse_credential(&credential)?, format!("/{bucket}/{}", url::encode_path(key)), query.canonical_text(""));
     let text =
         sigv4::string_to_sign(ALGORITHM, &now, &scope, format!("GET\n{path}\n{query}\n\n\n{UNSIGNED}").as_bytes());
     // With its slashes encoded, a browser leaves `..` in a key alone.
-    let (bucket, key) = resource[1..].split_once('/')?;
     Some(format!(
         "/{bucket}/{}?{query}&x-oss-signature={}",
         url::encode(key),

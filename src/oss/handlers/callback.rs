@@ -96,7 +96,7 @@ impl Callback {
         let body = self.body(call, object, body_type == JSON);
         let query = url.query().map(|query| format!("?{query}")).unwrap_or_default();
         let signed = format!("{}{query}\n{body}", url::decode(url.path()).unwrap_or_default());
-        let scheme = if call.peer.secure { "https" } else { "http" };
+        let scheme = call.peer.scheme();
         let key_url = format!("{scheme}://{}{}", call.endpoint(), outbound::PUBLIC_KEY_PATH);
         let authority = url.authority().map_or("", |authority| authority.as_str());
         let request = Request::post(format!("{}{query}", url.path()))

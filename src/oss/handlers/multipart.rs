@@ -112,7 +112,7 @@ pub async fn complete(call: &Call, payload: &mut Payload) -> Result<Reply> {
 
 /// The URL of the object that the call names.
 pub fn location(call: &Call) -> String {
-    let scheme = if call.peer.secure { "https" } else { "http" };
+    let scheme = call.peer.scheme();
     let bucket = if call.address.virtual_host { String::new() } else { format!("/{}", call.address.bucket) };
     format!("{scheme}://{}{bucket}/{}", call.host, url::encode_path(&call.address.key))
 }

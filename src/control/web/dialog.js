@@ -1,0 +1,45 @@
+// Modal dialogs.
+
+import { h } from './dom.js';
+import { button, form, submit } from './widgets.js';
+
+/** @import { Child } from './dom.js' */
+/**
+ * @typedef {object} Question
+ * @property {string} title
+ * @property {Child[]} body
+ * @property {string} [action] The label of the button that goes ahead. Without it the dialog only informs.
+ * @property {boolean} [danger]
+ * @property {(values: Record<string, string>, signal: AbortSignal) => Promise<unknown>} [run]
+ *   The dialog stays open until this succeeds, and shows why it failed. Closing the dialog aborts the signal.
+ */
+
+/**
+ * @param {Question} question
+ * @returns {Promise<boolean>} Whether `run` succeeded, once the dialog is closed and `run` has ended.
+ */
+export async function ask({ title, body, action, danger, run }) {
+  const closed = new AbortController();
+  let outcome = Promise.resolve(false);
+  const dismiss = button(action ? 'Cancel' : 'Close', () => dialog.close());
+
+  /** @param {Record<string, string>} values */
+  async function proceed(values) {
+    dismiss.textContent = 'Stop';
+    const running = Promise.resolve(run?.(values, closed.signal));
+    outcome = running.then(() => true, () => false);
+    await running.finally(() => (dismiss.textContent = 'Close'));
+    dialog.close();
+  }
+
+  const buttons = h('footer', {}, dismiss, action && submit(action, danger ? 'danger solid' : 'primary'));
+  const dialog = h('dialog', { 'aria-label': title }, form(proceed, h('h2', {}, title), body, buttons));
+  // Enter must not destroy anything by habit.
+  dismiss.autofocus = Boolean(danger);
+  document.body.append(dialog);
+  dialog.showModal();
+  await new Promise((resolve) => dialog.addEventListener('close', resolve));
+  closed.abort();
+  dialog.remove();
+  return outcome;
+}

@@ -1,0 +1,66 @@
+// Starts the console: the sign-in form, or the sidebar beside the view that the address names.
+
+import { events, storedKeys } from './api.js';
+import { connectView } from './connect.js';
+import { fill, findAll, h } from './dom.js';
+import { faultsView } from './faults.js';
+import { filesView } from './files.js';
+import { journalView } from './journal.js';
+import { onKey } from './keyboard.js';
+import { currentRoute, reload } from './route.js';
+import { applyTheme, Sidebar } from './sidebar.js';
+import { signInView } from './signin.js';
+import { stateView } from './state.js';
+import { storageView } from './storage.js';
+import { errorState } from './widgets.js';
+
+/** @type {Map<string, import('./route.js').View>} */
+const VIEWS = new Map([
+  ['bucket', filesView],
+  ['share', filesView],
+  ['requests', journalView],
+  ['faults', faultsView],
+  ['state', stateView],
+  ['connect', connectView],
+]);
+
+const [app] = findAll(document, '#app');
+const sidebar = new Sidebar();
+const main = h('main', { tabindex: -1 });
+let shown = new AbortController();
+
+async function render() {
+  shown.abort();
+  shown = new AbortController();
+  const { signal } = shown;
+  for (const dialog of document.querySelectorAll('dialog')) dialog.close();
+  if (!storedKeys()) {
+    document.title = 'Sign in · localoss';
+    fill(main);
+    fill(app, signInView(render));
+    findAll(app, '[type=submit]')[0].focus();
+    return;
+  }
+
+  const route = currentRoute();
+  if (!main.isConnected) fill(app, sidebar.element, main);
+  sidebar.show(route.page);
+  main.ariaBusy = 'true';
+  const view = VIEWS.get(route.page) ?? storageView;
+  const content = await view(route, signal).catch((error) => errorState(error, reload));
+  if (signal.aborted) return;
+  fill(main, content);
+  main.ariaBusy = null;
+  main.focus({ preventScroll: true });
+  scrollTo(0, 0);
+  document.title = [main.querySelector('h1')?.textContent, 'localoss'].filter(Boolean).join(' · ');
+}
+
+applyTheme();
+addEventListener('hashchange', render);
+addEventListener('keydown', onKey);
+// A file dropped beside a target would otherwise replace the console.
+for (const name of ['dragenter', 'dragover', 'drop']) addEventListener(name, (event) => event.preventDefault());
+events.addEventListener('signout', render);
+events.addEventListener('change', () => sidebar.refresh());
+render();

@@ -1,0 +1,71 @@
+// The navigation, which also warns of faults and a shifted clock, and the choice of theme.
+
+import { control, signOut } from './api.js';
+import { fill, h } from './dom.js';
+import { duration } from './format.js';
+import { icon } from './icons.js';
+import { showShortcuts } from './keyboard.js';
+import { address } from './route.js';
+import { badge, button } from './widgets.js';
+
+const STORED_THEME = 'localoss.theme';
+
+/** @type {[page: string, label: string, icon: import('./icons.js').IconName][]} */
+const PAGES = [
+  ['storage', 'Storage', 'bucket'],
+  ['requests', 'Requests', 'pulse'],
+  ['faults', 'Faults', 'bolt'],
+  ['state', 'State', 'clock'],
+  ['connect', 'Connect', 'code'],
+];
+
+export function applyTheme() {
+  document.documentElement.dataset.theme = localStorage.getItem(STORED_THEME) ?? 'system';
+}
+
+/** Switching back to the system's theme follows the system again. */
+function switchTheme() {
+  const system = matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light';
+  if ((localStorage.getItem(STORED_THEME) ?? system) !== system) localStorage.removeItem(STORED_THEME);
+  else localStorage.setItem(STORED_THEME, system === 'dark' ? 'light' : 'dark');
+  applyTheme();
+}
+
+export function brand() {
+  return h('div', { class: 'brand' }, h('img', { src: '/_localoss/web/icon.svg', alt: '' }), 'localoss');
+}
+
+export class Sidebar {
+  #notes = { faults: h('span'), state: h('span') };
+  #links = PAGES.map(([page, label, name], index) => {
+    const note = page === 'faults' || page === 'state' ? this.#notes[page] : null;
+    return h('a', { href: address(page), 'aria-keyshortcuts': index + 1 }, icon(name), h('span', {}, label), note);
+  });
+
+  element = h('aside', { class: 'sidebar' },
+    brand(),
+    h('nav', { 'aria-label': 'Pages' }, this.#links),
+    h('footer', {},
+      h('div', { class: 'endpoint', title: 'The endpoint' }, location.host),
+      h('div', { class: 'row' },
+        button('Switch theme', switchTheme, { icon: 'theme', style: 'bare' }),
+        button('Keyboard shortcuts', showShortcuts, { icon: 'keyboard', style: 'bare', shortcut: '?' }),
+        button('Sign out', signOut, { icon: 'exit', style: 'bare' }))));
+
+  /** @param {string} page */
+  show(page) {
+    const current = Math.max(0, PAGES.findIndex(([name]) => name === page));
+    this.#links.forEach((link, index) => (link.ariaCurrent = index === current ? 'page' : null));
+    this.refresh();
+  }
+
+  async refresh() {
+    // The view beside it tells the user when the server is out of reach.
+    const replies = await Promise.all([control('faults'), control('clock')]).catch(() => null);
+    if (!replies) return;
+    const [{ faults }, { offset_seconds: offset }] = replies;
+    const ahead = duration(offset).replace(/^(\S+) (.).*/, '+$1$2');
+    fill(this.#notes.faults, faults.length > 0 && badge(String(faults.length), 'bad'));
+    fill(this.#notes.state, ahead && badge(ahead, 'warn'));
+  }
+}

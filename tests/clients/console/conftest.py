@@ -1,0 +1,50 @@
+"""Fixtures on top of the browser suite's: a reset server, and a watched console."""
+
+import pytest
+from driver import ENDPOINT, Console, control
+from oss2.models import BucketVersioningConfig
+from playwright.sync_api import expect
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(autouse=True)
+def _clean_server():
+    control("POST", "reset")
+
+
+@pytest.fixture
+def visitor(page):
+    """The console, not signed in. A script error, alert, CSP report or outside request fails."""
+    trouble = []
+
+    def on_message(message):
+        # Chromium logs every refused request, and many tests want a refusal.
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            trouble.append(message.text)
+
+    def on_request(request):
+        if not request.url.removeprefix("blob:").startswith(f"{ENDPOINT}/"):
+            trouble.append(request.url)
+
+    page.on("console", on_message)
+    page.on("request", on_request)
+    page.on("pageerror", lambda error: trouble.append(error.message))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(f"{ENDPOINT}/_localoss/")
+    yield Console(page)
+    assert trouble == []
+
+
+@pytest.fixture
+def console(visitor):
+    visitor.click("Sign in")
+    expect(visitor.page.get_by_role("heading", name="Storage")).to_be_visible()
+    return visitor
+
+
+@pytest.fixture
+def versioned(bucket):
+    bucket.put_bucket_versioning(BucketVersioningConfig("Enabled"))
+    return bucket

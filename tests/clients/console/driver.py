@@ -1,0 +1,147 @@
+"""Operating the console by what a user sees, and checking its work from outside."""
+
+import os
+import struct
+import zlib
+from urllib.parse import urlencode
+
+import oss2
+import requests
+from browser.support import KEY_ID, SECRET
+from playwright.sync_api import expect
+
+ENDPOINT = os.environ["OSS_ENDPOINT"]
+
+DROP = """(target, files) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, text] of Object.entries(files)) {
+        dataTransfer.items.add(new File([text], name, {type: 'text/plain'}));
+    }
+    for (const type of ['dragover', 'drop']) {
+        target.dispatchEvent(new DragEvent(type, {dataTransfer, bubbles: true, cancelable: true}));
+    }
+}"""
+
+
+def control(method, path, json=None):
+    url = f"{ENDPOINT}/_localoss/{path}"
+    reply = requests.request(method, url, json=json, auth=(KEY_ID, SECRET), timeout=30)
+    reply.raise_for_status()
+    return reply.json()
+
+
+def client(name, secret=SECRET):
+    return oss2.Bucket(oss2.Auth(KEY_ID, secret), ENDPOINT, name)
+
+
+def put(bucket, *keys):
+    for key in keys:
+        bucket.put_object(key, b"data")
+
+
+def keys(bucket):
+    return [item.key for item in oss2.ObjectIterator(bucket)]
+
+
+def history(bucket):
+    """How many versions and how many delete markers a bucket holds."""
+    listing = bucket.list_object_versions(max_keys=1000)
+    return len(listing.versions), len(listing.delete_marker)
+
+
+def png(width, height):
+    def chunk(data):
+        return struct.pack(">I", len(data) - 4) + data + struct.pack(">I", zlib.crc32(data))
+
+    header = struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)
+    pixels = zlib.compress(bytes((width + 1) * height))
+    parts = [b"IHDR" + header, b"IDAT" + pixels, b"IEND"]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, parts))
+
+
+class Console:
+    def __init__(self, page):
+        self.page = page
+        self.main = page.get_by_role("main")
+        self.dialog = page.get_by_role("dialog")
+        self.details = page.get_by_role("region", name="Details")
+        self.preview = page.get_by_role("region", name="Preview")
+        self.timeline = page.get_by_role("region", name="History").get_by_role("listitem")
+        self.search = page.get_by_role("searchbox")
+        self.names = page.locator("[data-row]")
+
+    def go(self, label):
+        self.page.get_by_role("navigation", name="Pages").get_by_role("link", name=label).click()
+        self.expect_title(label)
+
+    def browse(self, bucket, **place):
+        self.page.goto(f"{ENDPOINT}/_localoss/#/bucket/{bucket.bucket_name}?{urlencode(place)}")
+        expect(self.page.get_by_role("navigation", name="Folders")).to_be_visible()
+
+    def expect_title(self, title):
+        expect(self.page.get_by_role("heading", level=1)).to_have_text(title)
+
+    def click(self, label, within=None):
+        (within or self.page).get_by_role("button", name=label, exact=True).click()
+
+    def confirm(self, label):
+        """Goes ahead in the open dialog, and waits until that has succeeded."""
+        self.click(label, self.dialog)
+        expect(self.dialog).to_be_hidden()
+
+    def link(self, name):
+        return self.main.get_by_role("link", name=name, exact=True)
+
+    def row(self, text):
+        return self.page.get_by_role("row").filter(has_text=text)
+
+    def tick(self, name, **options):
+        self.page.get_by_role("checkbox", name=f"Select {name}", exact=True).click(**options)
+
+    def create(self, name, kind):
+        self.go("Storage")
+        self.click("New bucket or share")
+        self.dialog.get_by_label("Name", exact=True).fill(name)
+        self.dialog.get_by_role("radio", name=kind).check()
+        self.confirm("Create")
+        self.expect_title(name)
+
+    def new_folder(self, name):
+        self.click("New folder")
+        self.dialog.get_by_label("Name").fill(name)
+        self.confirm("Create")
+
+    def drop(self, files):
+        self.search.evaluate(DROP, files)
+
+    def pick(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.click("Upload")
+        chooser.value.set_files(path)
+
+    def clipboard(self):
+        expect(self.page.get_by_role("status").filter(has_text="Copied").first).to_be_visible()
+        return self.page.evaluate("navigator.clipboard.readText()")
+
+    def copy_link(self):
+        """The link to the file whose details are open."""
+        self.click("Link", self.details)
+        self.confirm("Copy link")
+        return self.clipboard()
+
+    def hold(self, method):
+        """Keeps the console's OSS requests of one method waiting, in the list that it returns."""
+        held = []
+
+        def on_route(route):
+            return held.append(route) if route.request.method == method else route.fallback()
+
+        self.page.route("**/console/oss", on_route)
+        return held
+
+    def next_held(self, held):
+        for _ in range(1000):
+            if held:
+                return held.pop(0)
+            self.page.wait_for_timeout(20)
+        raise AssertionError("the console sent no such request")
