@@ -49,8 +49,9 @@ def test_a_client_program_leaves_no_object(language, source, tmp_path):
     assert run(language, source, tmp_path) == "objects left: 0\n"
 
 
-def test_the_readme_programs_succeed(tmp_path):
-    programs = snippets("README.md")
-    assert programs, "the README has no program"
+@pytest.mark.parametrize("page", ["README.md", "docs/quick-start.zh-CN.md"])
+def test_the_quick_start_programs_succeed(page, tmp_path):
+    programs = snippets(page)
+    assert programs, "the page has no program"
     for language, source in programs:
         run(language, source, tmp_path)
